@@ -1,0 +1,8 @@
+"""The models: harvester agents on stands, and the aggregate core in ``abm.aggregate``.
+
+The public names are those in ``__all__``, listed in ``__init__.pyi``. Each loads on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

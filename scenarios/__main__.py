@@ -1,0 +1,6 @@
+"""``python -m scenarios`` is the ``guayule`` command."""
+
+from scenarios.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The ``guayule`` command. Each command imports its work late, so that ``--help`` is quick."""

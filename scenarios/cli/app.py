@@ -1,0 +1,47 @@
+"""The list of commands, and the one place where errors become exit codes."""
+
+import signal
+import sys
+import warnings
+from importlib import import_module
+
+import typer
+
+from landscapes.errors import InputError
+
+# Each is a module of this package with a function named `command`.
+COMMANDS: tuple[str, ...] = ()
+
+app = typer.Typer(
+    help="Simulate the harvest of a wild plant in space, beside the aggregate models.",
+    epilog="Example: guayule run cedros-history --out results/history",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _group() -> None:
+    pass
+
+
+for _name in COMMANDS:
+    app.command(_name)(import_module(f"scenarios.cli.{_name}").command)
+
+
+def main() -> None:
+    """Run the command line."""
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    # As an exception, a polite kill lets half-written folders be cleared away.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    try:
+        app(prog_name="guayule")
+    except InputError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(2)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        typer.echo(f"Error: {place}{error.strerror or error}", err=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Figures. Each is a function that takes and returns Matplotlib axes."""

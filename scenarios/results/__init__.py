@@ -1,0 +1,1 @@
+"""Results: in memory, and as folders on disk."""

@@ -1,0 +1,8 @@
+"""Users' yearly tables, read from CSV, TSV or xlsx as people really save them.
+
+The public names are those in ``__all__``, listed in ``__init__.pyi``. Each loads on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

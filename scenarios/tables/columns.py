@@ -1,0 +1,93 @@
+"""What a caller asks of a table, and what a user says about it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from landscapes.errors import InputError
+
+
+def _listed(aliases: str) -> tuple[str, ...]:
+    return tuple(alias.strip() for alias in aliases.split(","))
+
+
+YEAR_WORDS = _listed("year, years, yr, calendar year, harvest year, año, años, anio, anno")
+DATE_WORDS = _listed("date, fecha, season, temporada")
+CATCH_WORDS = _listed(
+    "catch, catches, harvest, harvests, harvested, shrub, shrub harvest, shrub harvested, "
+    "landings, yield, captura, capturas, cosecha, cosechas, arbusto, cosecha de arbusto, "
+    "desembarques, desembarcos"
+)
+INDEX_WORDS = _listed(
+    "index, abundance index, index of abundance, biomass index, survey index, cpue, cpue index, "
+    "catch per unit effort, catch rate, índice, índice de abundancia, "
+    "captura por unidad de esfuerzo"
+)
+EFFORT_WORDS = _listed("effort, fishing effort, worker days, esfuerzo, esfuerzo pesquero, jornales")
+STOCK_WORDS = _listed(
+    "stock, stocks, standing stock, shrub stock, stock end, inventory, inventories, biomass, "
+    "existencias, existencia, inventario, inventarios, biomasa"
+)
+RUBBER_WORDS = _listed(
+    "rubber, rubber production, rubber output, hule, caucho, producción de hule, "
+    "producción de caucho"
+)
+PRICE_WORDS = _listed(
+    "price, prices, rubber price, price of rubber, precio, precios, precio del hule, "
+    "precio del caucho"
+)
+TAKE_WORDS = _listed(
+    "kg_per_worker_day, take, daily take, take per worker day, recolección diaria, "
+    "rendimiento diario, cosecha diaria"
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of numbers to look for.
+
+    Attributes:
+        name: Its name in the result, and a header that it answers to.
+        aliases: Other headers that it answers to. Case, accents and punctuation do not count.
+        unit: The unit of the result, such as "t" or "kg/day". A header that states another is
+            converted or refused. With None, any unit is taken as it is.
+        required: Whether a table without it is refused.
+        blanks: Whether a cell may be empty or say "NA". Such a cell becomes NaN.
+    """
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    unit: str | None = None
+    required: bool = True
+    blanks: bool = False
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """What a user says to settle a table that is unclear.
+
+    Attributes:
+        names: The user's header for a column's name, or for "year".
+        decimal: The decimal mark, "." or ",".
+        sheet: The name of a workbook's sheet.
+        encoding: The encoding of a text file that has no byte-order mark.
+        section: The scenario section that holds these options, so that messages can name its
+            keys. With None they name command-line flags.
+    """
+
+    names: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    section: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"{self._key('decimal')} must be '.' or ',', not {self.decimal!r}.")
+
+    def _key(self, option: str) -> str:
+        return f"{self.section}.{option}" if self.section else f"--{option}"
+
+    def _column_key(self, name: str) -> str:
+        if self.section:
+            return f"{self.section}.columns.{name}"
+        return f"--{name.replace('_', '-')}-column"

@@ -1,0 +1,179 @@
+"""Numbers written with a decimal point or a decimal comma."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from landscapes.errors import InputError
+from scenarios.tables.sheets import Cell
+from scenarios.tables.words import quoted
+
+_BLANKS = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        ".",
+        "..",
+        "...",
+        "?",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "#n/a",
+        "#n/d",
+        "nan",
+        "null",
+        "none",
+        "nd",
+        "n/d",
+        "n.d.",
+        "n.d",
+        "n. d.",
+        "s/d",
+        "s.d.",
+        "no data",
+        "missing",
+        "sin dato",
+        "sin datos",
+    ]
+)
+_OTHER_MARK = {".": ",", ",": "."}
+_MARK_NAMES = {".": "point", ",": "comma"}
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?=[{mark}]?\d)(?:\d*|[1-9]\d{{0,2}}([{other} '’])\d{{3}}(?:\1\d{{3}})*)"
+        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+_TO_PLAIN = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER_MARK.items()}
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_CURRENCY = re.compile(r"^[$€£] ?| ?[$€£]$")
+_STRAY_RATIO = 100
+
+
+def is_blank(cell: Cell) -> bool:
+    """Tell whether a cell is empty or says that there is no value."""
+    return isinstance(cell, str) and _tidy(cell).lower() in _BLANKS
+
+
+class Numbers:
+    """The cells of one column, on their way to being numbers.
+
+    Attributes:
+        marks: Each decimal mark that the column proves, with the first cell that proves it.
+    """
+
+    def __init__(self, cells: Sequence[Cell], locate: Callable[[int], str], option: str) -> None:
+        """Take the cells, a function that names a cell's place, and the decimal mark's option."""
+        self._cells = [_tidy(cell) if isinstance(cell, str) else cell for cell in cells]
+        self._locate = locate
+        self._option = option
+        self._unclear: list[int] = []
+        self.marks: dict[str, int] = {}
+        for at, cell in enumerate(self._cells):
+            if not isinstance(cell, str):
+                continue
+            if _EITHER_MARK.fullmatch(cell):
+                self._unclear.append(at)
+                continue
+            for mark, other in _OTHER_MARK.items():
+                worth_trying = mark not in self.marks and (mark in cell or other in cell)
+                if worth_trying and _NUMBER[mark].fullmatch(cell):
+                    self.marks[mark] = at
+
+    def read(self, stated: str | None, elsewhere: str | None, blanks: bool) -> NDArray[np.float64]:
+        """Return the values.
+
+        Args:
+            stated: The decimal mark that the user gave.
+            elsewhere: The decimal mark that the rest of the file shows.
+            blanks: Whether a blank is NaN rather than an error.
+        """
+        mark = stated or self._decimal_mark(elsewhere)
+        values = np.array([self._value(at, mark, blanks) for at in range(len(self._cells))])
+        for wrong, cause in ((values < 0, "is negative"), (np.isinf(values), "is infinite")):
+            if wrong.any():
+                raise self.fault(int(wrong.argmax()), f"{cause}.")
+        if not stated and self.marks and len(self._unclear) == 1:
+            # Among 1.25 and 1.5, a lone 1,375 is more likely a slip than a thousand times more.
+            at = self._unclear[0]
+            grouped = mark not in str(self._cells[at])
+            if grouped and values[at] > _STRAY_RATIO * np.nanmax(np.delete(values, at)):
+                raise self._ambiguous(at)
+        return values + 0.0  # no negative zero
+
+    def fault(self, at: int, cause: str) -> InputError:
+        """Return the error for one cell."""
+        return InputError(f"{self._locate(at)}: {quoted(self._cells[at])} {cause}")
+
+    def _decimal_mark(self, elsewhere: str | None) -> str:
+        if len(self.marks) > 1:
+            first, second = self.marks
+            raise self.fault(
+                self.marks[second],
+                f"implies a decimal {_MARK_NAMES[second]}, but "
+                f"{quoted(self._cells[self.marks[first]])} above it implies a decimal "
+                f"{_MARK_NAMES[first]}. Use one mark throughout.",
+            )
+        mark = next(iter(self.marks), elsewhere)
+        if mark is None and self._unclear:
+            raise self._ambiguous(self._unclear[0])
+        return mark or "."
+
+    def _ambiguous(self, at: int) -> InputError:
+        whole, part = re.split("[.,]", str(self._cells[at]))
+        return self.fault(
+            at,
+            f"is ambiguous: it may be {whole}{part}, or a little over {whole}. "
+            f"Give the decimal mark, '.' or ',', with {self._option}.",
+        )
+
+    def _value(self, at: int, mark: str, blanks: bool) -> float:
+        cell = self._cells[at]
+        if not isinstance(cell, str):
+            return cell
+        if match := _NUMBER[mark].fullmatch(cell):
+            return float(cell.translate(_TO_PLAIN[mark]) if match[1] or mark == "," else cell)
+        if cell.lower() in _BLANKS:
+            if blanks:
+                return math.nan
+            said = f"{quoted(cell)} gives no value" if cell else "the cell is empty"
+            raise InputError(f"{self._locate(at)}: {said}, and this column needs one in every row.")
+        if _NUMBER[_OTHER_MARK[mark]].fullmatch(cell):
+            raise self.fault(
+                at, f"is not a number with the decimal {_MARK_NAMES[mark]} that {self._option} set."
+            )
+        infinite = cell.lower().lstrip("+-") in ("inf", "infinity", "∞")
+        raise self.fault(at, "is infinite." if infinite else "is not a number.")
+
+
+def without_currency(cells: Sequence[Cell]) -> Sequence[Cell]:
+    """Drop a currency sign, if the whole column uses the same one."""
+    text = "".join(cell for cell in cells if isinstance(cell, str))
+    if sum(sign in text for sign in "$€£") != 1:
+        return cells
+    return [_CURRENCY.sub("", _tidy(cell)) if isinstance(cell, str) else cell for cell in cells]
+
+
+def _tidy(text: str) -> str:
+    if text.isascii():
+        return text.strip()
+    # Only wide forms and special spaces are folded: a footnote's raised ² must not become a digit.
+    folded = (
+        unicodedata.normalize("NFKC", letter)
+        if letter.isspace() or unicodedata.east_asian_width(letter) == "F"
+        else letter
+        for letter in text.replace("\u2212", "-")
+    )
+    return "".join(folded).strip()

@@ -1,0 +1,89 @@
+"""A file as rows of cells, before anything is known of what they mean."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from landscapes.errors import InputError
+from scenarios.tables import limits
+from scenarios.tables.columns import TableOptions
+from scenarios.tables.decoding import decode
+
+# Text, or a number that a workbook stores as a number.
+Cell = str | float
+# A row's number, counted from 1 as an editor or a spreadsheet shows it, and its cells.
+Row = tuple[int, Sequence[Cell]]
+
+_DELIMITERS = ",;\t|"
+_SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*[\r\n]', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A workbook's sheet, or a text file split at one delimiter.
+
+    Attributes:
+        place: The file, and the sheet if it has one, for messages.
+        rows: Starts a pass through the rows.
+        delimiter: None in a workbook.
+        name: None in a text file.
+    """
+
+    place: str
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str | None = None
+    name: str | None = None
+
+
+def read_bytes(path: Path) -> bytes:
+    """Return the content of an ordinary file of a size that can be read."""
+    try:
+        if not path.is_file():
+            cause = "this is a folder or a device" if path.exists() else "no such file"
+            raise InputError(f"{path}: {cause}. Give the path of a CSV, TSV or xlsx file.")
+        limits.check_size(path, path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+
+
+def text_sheets(data: bytes, path: Path, options: TableOptions) -> list[Sheet]:
+    """Return a text file split at each delimiter that it may use. Its header decides among them."""
+    text = decode(data, path, options.encoding, option=options._key("encoding"))
+    if not text or text.isspace():
+        raise InputError(f"{path} is empty.")
+    lines = text.count("\n") + text.count("\r") - text.count("\r\n")
+    limits.check_size(path, lines, limits.MAX_ROWS, "rows")
+    declared = _SEP_LINE.match(text)
+    delimiters = [declared[1]] if declared else [mark for mark in _DELIMITERS if mark in text]
+    cells = lines + max(map(text.count, delimiters), default=0)
+    limits.check_size(path, cells, limits.MAX_CELLS, "cells")
+    utf8 = text.encode(errors="replace")
+    return [Sheet(str(path), partial(_split, utf8, path, mark), mark) for mark in delimiters or ","]
+
+
+def _split(utf8: bytes, path: Path, delimiter: str) -> Iterator[Row]:
+    lines = io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
+    row_of_data = re.compile(rf"(?m)(^|{re.escape(delimiter)})\d{{4}}{re.escape(delimiter)} *\S")
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and any(
+                row_of_data.search(str(cell).partition("\n")[2]) for cell in cells
+            ):
+                raise InputError(
+                    f'{path}, row {number}: a quotation mark (") is left open, '
+                    "and hides the rows after it. Close it or remove it."
+                )
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{path}, row {number}: a cell is longer than {csv.field_size_limit():,} characters. "
+            'Is a quotation mark (") left open?'
+        ) from None

@@ -4,38 +4,34 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from landscapes.errors import InputError
+from scenarios.tables.words import listed
 
-
-def _listed(aliases: str) -> tuple[str, ...]:
-    return tuple(alias.strip() for alias in aliases.split(","))
-
-
-YEAR_WORDS = _listed("year, years, yr, calendar year, harvest year, año, años, anio, anno")
-DATE_WORDS = _listed("date, fecha, season, temporada")
-CATCH_WORDS = _listed(
+YEAR_WORDS = listed("year, years, yr, calendar year, harvest year, año, años, anio, anno")
+DATE_WORDS = listed("date, fecha, season, temporada")
+CATCH_WORDS = listed(
     "catch, catches, harvest, harvests, harvested, shrub, shrub harvest, shrub harvested, "
     "landings, yield, captura, capturas, cosecha, cosechas, arbusto, cosecha de arbusto, "
     "desembarques, desembarcos"
 )
-INDEX_WORDS = _listed(
+INDEX_WORDS = listed(
     "index, abundance index, index of abundance, biomass index, survey index, cpue, cpue index, "
     "catch per unit effort, catch rate, índice, índice de abundancia, "
     "captura por unidad de esfuerzo"
 )
-EFFORT_WORDS = _listed("effort, fishing effort, worker days, esfuerzo, esfuerzo pesquero, jornales")
-STOCK_WORDS = _listed(
+EFFORT_WORDS = listed("effort, fishing effort, worker days, esfuerzo, esfuerzo pesquero, jornales")
+STOCK_WORDS = listed(
     "stock, stocks, standing stock, shrub stock, stock end, inventory, inventories, biomass, "
     "existencias, existencia, inventario, inventarios, biomasa"
 )
-RUBBER_WORDS = _listed(
+RUBBER_WORDS = listed(
     "rubber, rubber production, rubber output, hule, caucho, producción de hule, "
     "producción de caucho"
 )
-PRICE_WORDS = _listed(
+PRICE_WORDS = listed(
     "price, prices, rubber price, price of rubber, precio, precios, precio del hule, "
     "precio del caucho"
 )
-TAKE_WORDS = _listed(
+TAKE_WORDS = listed(
     "kg_per_worker_day, take, daily take, take per worker day, recolección diaria, "
     "rendimiento diario, cosecha diaria"
 )

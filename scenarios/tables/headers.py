@@ -8,7 +8,7 @@ from functools import cache
 from landscapes.errors import InputError
 from scenarios.tables.columns import DATE_WORDS, YEAR_WORDS, Column, TableOptions
 from scenarios.tables.units import parse_mass, starts_unit
-from scenarios.tables.words import Words, key_words, quoted, words
+from scenarios.tables.words import Words, key_words, listed, quoted, words
 
 YEAR = Column("year", YEAR_WORDS)
 _DATE = Column("date", DATE_WORDS)
@@ -17,32 +17,9 @@ _BRACKETS = re.compile(r"[(\[{]([^(\[{)\]}]*)[)\]}]")
 _PER_YEAR = (("per", "year"), ("per", "yr"), ("per", "ano"))
 _DAILY = {"daily", "diario", "diaria", "day"}
 # A header such as "index_cv" is about a column, and plainly not the column itself.
-_REMARKS = frozenset(
-    [
-        "cv",
-        "se",
-        "sd",
-        "error",
-        "low",
-        "lower",
-        "high",
-        "upper",
-        "min",
-        "max",
-        "id",
-        "name",
-        "code",
-        "type",
-        "note",
-        "notes",
-        "source",
-        "comment",
-        "nota",
-        "notas",
-        "fuente",
-        "nombre",
-        "tipo",
-    ]
+_REMARKS = listed(
+    "cv, se, sd, error, low, lower, high, upper, min, max, id, name, code, type, note, notes, "
+    "source, comment, nota, notas, fuente, nombre, tipo"
 )
 
 
@@ -154,7 +131,7 @@ def assign(
 def _refuse_near_miss(headers: Sequence[Header], column: Column, key: str, place: str) -> None:
     """Keep an optional column from being passed over because its header has an unknown word."""
     for header in headers:
-        if header.after_aliases(column) and _REMARKS.isdisjoint(header.name):
+        if header.after_aliases(column) and set(header.name).isdisjoint(_REMARKS):
             raise InputError(
                 f"{place}: {quoted(header.text)} may or may not be the {column.name} column. "
                 f"If it is, name it with {key}. If not, rename it."

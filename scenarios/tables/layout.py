@@ -129,14 +129,14 @@ def _rows_below(heading: Heading, year_at: int) -> Iterator[Row]:
         length = len(cells)
         if length < width:
             cells = [*cells, *[""] * (width - length)]
-        if sheet.delimiter and (length > named or usual_length is None):
-            if parse_year(cells[year_at]) is not None:
-                usual_length = usual_length or length
-                if _spills(cells, heading, usual_length):
-                    raise InputError(
-                        f"{sheet.place}, row {number}: there are more cells than the {named} "
-                        f"headers. If a value holds {sheet.delimiter!r}, put it in quotation marks."
-                    )
+        worth_checking = sheet.delimiter and (length > named or usual_length is None)
+        if worth_checking and parse_year(cells[year_at]) is not None:
+            usual_length = usual_length or length
+            if _spills(cells, heading, usual_length):
+                raise InputError(
+                    f"{sheet.place}, row {number}: there are more cells than the {named} headers. "
+                    f"If a value holds {sheet.delimiter!r}, put it in quotation marks."
+                )
         yield number, cells
 
 

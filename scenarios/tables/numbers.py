@@ -10,41 +10,11 @@ from numpy.typing import NDArray
 
 from landscapes.errors import InputError
 from scenarios.tables.sheets import Cell
-from scenarios.tables.words import quoted
+from scenarios.tables.words import listed, quoted
 
-_BLANKS = frozenset(
-    [
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        ".",
-        "..",
-        "...",
-        "?",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "#n/d",
-        "nan",
-        "null",
-        "none",
-        "nd",
-        "n/d",
-        "n.d.",
-        "n.d",
-        "n. d.",
-        "s/d",
-        "s.d.",
-        "no data",
-        "missing",
-        "sin dato",
-        "sin datos",
-    ]
+_BLANKS = listed(
+    "-, --, ---, –, —, ., .., ..., ?, na, n/a, n.a., n.a, #n/a, #n/d, nan, null, none, nd, n/d, "
+    "n.d., n.d, n. d., s/d, s.d., no data, missing, sin dato, sin datos"
 )
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
@@ -64,7 +34,7 @@ _STRAY_RATIO = 100
 
 def is_blank(cell: Cell) -> bool:
     """Tell whether a cell is empty or says that there is no value."""
-    return isinstance(cell, str) and _tidy(cell).lower() in _BLANKS
+    return isinstance(cell, str) and _tidy(cell).lower() in ("", *_BLANKS)
 
 
 class Numbers:
@@ -145,7 +115,7 @@ class Numbers:
             return cell
         if match := _NUMBER[mark].fullmatch(cell):
             return float(cell.translate(_TO_PLAIN[mark]) if match[1] or mark == "," else cell)
-        if cell.lower() in _BLANKS:
+        if is_blank(cell):
             if blanks:
                 return math.nan
             said = f"{quoted(cell)} gives no value" if cell else "the cell is empty"

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from landscapes.errors import InputError
-from scenarios.tables.words import Words, key_words, quoted
+from scenarios.tables.words import Words, key_words, listed, quoted
 
 Amount = TypeVar("Amount", bound=Any)
 
@@ -54,50 +54,10 @@ _PERIODS = {
     }.items()
     for spelling in spellings.split(",")
 }
-_OTHER_UNITS = frozenset(
-    [
-        "$",
-        "€",
-        "£",
-        "%",
-        "usd",
-        "us",
-        "mxn",
-        "eur",
-        "pesos",
-        "dollars",
-        "dolares",
-        "cents",
-        "pct",
-        "percent",
-        "ha",
-        "km",
-        "m",
-        "k",
-        "day",
-        "days",
-        "dias",
-        "hours",
-        "horas",
-        "worker",
-        "trips",
-        "hooks",
-        "boats",
-        "bales",
-        "pacas",
-        "quintal",
-        "quintals",
-        "quintales",
-        "arrobas",
-        "cwt",
-        "oz",
-        "hundred",
-        "hundreds",
-        "billion",
-        "billions",
-        "ktons",
-        "kton",
-    ]
+_OTHER_UNITS = listed(
+    "$, €, £, %, usd, us, mxn, eur, pesos, dollars, dolares, cents, pct, percent, ha, km, m, k, "
+    "day, days, dias, hours, horas, worker, trips, hooks, boats, bales, pacas, quintal, "
+    "quintals, quintales, arrobas, cwt, oz, hundred, hundreds, billion, billions, ktons, kton"
 )
 _FIRST_WORDS = {spelling[0] for spelling in (*_MASS_KG, *_SCALES)} | {*_AMBIGUOUS, *_OTHER_UNITS}
 

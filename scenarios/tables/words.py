@@ -6,34 +6,20 @@ from functools import lru_cache
 
 Words = tuple[str, ...]
 
+
+def listed(text: str) -> tuple[str, ...]:
+    """Split a list written with commas."""
+    return tuple(text.split(", "))
+
+
 _SIGNS = {"/": " per ", "10³": " 1000 ", "10^3": " 1000 ", "10⁶": " 1e6 ", "10^6": " 1e6 "}
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{3})(?=[A-Z])")
 _WORD = re.compile(r"1e\d|\d+|[^\W\d_]+|[$€£%]")
 _SYNONYMS = {"por": "per", "Mg": "megagram"}
 # Words that change neither what a column holds nor its unit.
-_FILLER = frozenset(
-    [
-        "total",
-        "totales",
-        "annual",
-        "anual",
-        "yearly",
-        "observed",
-        "observada",
-        "observado",
-        "estimated",
-        "estimada",
-        "estimado",
-        "reported",
-        "recorded",
-        "guayule",
-        "in",
-        "en",
-        "of",
-        "de",
-        "del",
-        "the",
-    ]
+_FILLER = listed(
+    "total, totales, annual, anual, yearly, observed, observada, observado, estimated, "
+    "estimada, estimado, reported, recorded, guayule, in, en, of, de, del, the"
 )
 
 

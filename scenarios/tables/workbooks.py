@@ -58,7 +58,7 @@ def workbook_sheets(data: bytes, path: Path, options: TableOptions) -> list[Shee
         # The rows start at the sheet's first, but the cells at the first column in use.
         left = sheet.start[1] if sheet.start else 0
         for number, values in enumerate(sheet.iter_rows() if sheet.start else (), 1):
-            cells: list[Cell] = [""] * left + [_cell(value) for value in values]
+            cells: list[Cell] = [*[""] * left, *map(_cell, values)]
             for position, fault in broken.get(number, ()):
                 cells += [""] * (position + 1 - len(cells))
                 cells[position] = fault

@@ -1,0 +1,111 @@
+"""Esri ASCII grids.
+
+GDAL reads a misspelt value as zero and a row with a value too many as a shifted map, so they are
+parsed here.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import chain
+
+import numpy as np
+from affine import Affine
+from numpy.typing import NDArray
+
+from landscapes.gis.files import MapFile, marked_encoding
+from landscapes.gis.raster import Raster, check_pixels, choose_band
+from landscapes.gis.source import Source
+from landscapes.gis.values import GROUPED_OR_DECIMAL, is_nodata
+from landscapes.grid import Flags, Floats
+
+_Lines = Iterator[tuple[int, str]]
+_KEYS = re.compile(r"ncols|nrows|[xy]ll(corner|cent(er|re))|cellsize|d[xy]|nodata(_value)?")
+
+
+@contextmanager
+def open_ascii_grid(file: MapFile) -> Iterator[Raster]:
+    """Yield an ASCII grid's only band."""
+    source = file.source
+    source.refuse_options("layer", "field", kind="an ASCII grid")
+    choose_band(source, 1)
+    with file.path.open("rb") as start:
+        encoding = marked_encoding(start.read(4)) or "utf-8"
+    with file.path.open(encoding=encoding, errors="replace") as stream:
+        numbered = enumerate((line.strip("\x1a \t\n") for line in stream), 1)
+        header, body = _read_header(source, ((n, line) for n, line in numbered if line))
+        shape, transform = _geometry(source, header)
+        nodata = header.get("nodata_value", header.get("nodata"))
+
+        def stored(rows: slice, columns: slice) -> tuple[NDArray, Flags]:
+            values = _read_values(source, body, shape)[rows, columns]
+            return values, is_nodata(values, np.nan if nodata is None else nodata)
+
+        yield Raster(source, shape, transform, file.note(".prj"), stored, nodata is not None)
+
+
+def _read_header(source: Source, lines: _Lines) -> tuple[dict[str, float], _Lines]:
+    header: dict[str, float] = {}
+    for number, line in lines:
+        key, *rest = line.lower().split(maxsplit=1)
+        if not _KEYS.fullmatch(key):
+            return header, chain([(number, line)], lines)
+        try:
+            header[key.replace("centre", "center")] = float("".join(rest).replace(",", "."))
+        except ValueError:
+            raise source.error(f"line {number}: {key} needs one number.") from None
+    return header, lines
+
+
+def _geometry(source: Source, header: dict[str, float]) -> tuple[tuple[int, int], Affine]:
+    def first(*keys: str) -> float:
+        for key in keys:
+            if key in header:
+                return header[key]
+        raise source.error(f"it is not an ASCII grid: its header has no {keys[0]}.")
+
+    columns, rows = first("ncols"), first("nrows")
+    width, height = first("cellsize", "dx"), first("cellsize", "dy")
+    if not (rows.is_integer() and columns.is_integer() and min(rows, columns, width, height) > 0):
+        raise source.error("nrows and ncols must be whole, and they and cellsize above zero.")
+    check_pixels(source, int(rows), int(columns))
+    west = first("xllcorner", "xllcenter") - ("xllcorner" not in header) * width / 2
+    south = first("yllcorner", "yllcenter") - ("yllcorner" not in header) * height / 2
+    return (int(rows), int(columns)), Affine(width, 0, west, 0, -height, south + rows * height)
+
+
+def _read_values(source: Source, lines: _Lines, shape: tuple[int, int]) -> Floats:
+    values = np.empty(shape[0] * shape[1])
+    count = 0
+    unclear, commas_are_decimal = None, False
+    for number, line in lines:
+        if "," in line and not commas_are_decimal:
+            words = [word for word in line.split() if "," in word]
+            commas_are_decimal = not all(map(GROUPED_OR_DECIMAL.fullmatch, words))
+            unclear = unclear or f"line {number}: '{words[0]}'"
+        row = _numbers(source, number, line)
+        if count + row.size <= values.size:
+            values[count : count + row.size] = row
+        count += row.size
+    if count != values.size:
+        raise source.error(
+            f"its header promises {shape[0]:,} rows of {shape[1]:,} values, {values.size:,} in "
+            f"all, but it holds {count:,}."
+        )
+    if unclear and not commas_are_decimal:
+        source.warn(f"{unclear} is read with a decimal comma, not a thousands separator.")
+    return values.reshape(shape)
+
+
+def _numbers(source: Source, number: int, line: str) -> Floats:
+    try:
+        return np.array(line.replace(",", ".").split(), dtype=np.float64)
+    except ValueError:
+        for position, word in enumerate(line.split(), 1):
+            try:
+                float(word.replace(",", "."))
+            except ValueError:
+                raise source.error(
+                    f"line {number}, value {position}: {word[:40]!r} is not a number."
+                ) from None
+        raise

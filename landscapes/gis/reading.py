@@ -1,0 +1,38 @@
+"""From a source to the reader of its format."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from landscapes.gis import files
+from landscapes.gis.ascii_grid import open_ascii_grid
+from landscapes.gis.gdal_layers import read_geopackage, read_shapefile
+from landscapes.gis.geotiff import open_geotiff
+from landscapes.gis.layer import Layer
+from landscapes.gis.netcdf import open_netcdf
+from landscapes.gis.raster import Raster
+from landscapes.gis.source import Source
+from landscapes.gis.text_layers import read_geojson, read_kml
+
+_RASTERS = {
+    files.GEOTIFF: open_geotiff,
+    files.ASCII_GRID: open_ascii_grid,
+    files.NETCDF: open_netcdf,
+}
+_LAYERS = {
+    files.GEOPACKAGE: read_geopackage,
+    files.SHAPEFILE: read_shapefile,
+    files.GEOJSON: read_geojson,
+    files.KML: read_kml,
+}
+
+
+@contextmanager
+def open_map(source: Source) -> Iterator[Raster | Layer]:
+    """Yield a source's raster, which can be read once within the block, or its layer."""
+    with files.opened(source) as file:
+        if file.format in _RASTERS:
+            with _RASTERS[file.format](file) as raster:
+                yield raster
+        else:
+            source.refuse_options("band", kind="a layer of shapes")
+            yield Layer(source, *_LAYERS[file.format](file))

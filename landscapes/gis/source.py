@@ -1,0 +1,80 @@
+"""A map file, with what its user says about it."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from landscapes.errors import InputError
+
+_MOST_NAMES_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Source:
+    """A map file and the options that settle how to read it.
+
+    Attributes:
+        path: A local file.
+        units: What a value of shrub means. Needed unless the file states it.
+        crs: Stands in for the file's own CRS. ``"metres"`` is a plane that is nowhere on Earth.
+        layer: A layer, a NetCDF variable, a KML folder or a map inside a zip.
+        field: The attribute that holds the shrub, or one number for all polygons.
+        band: A raster band counted from 1, or a year of a NetCDF variable.
+        nodata: A stored value that means "no data", besides any that the file declares.
+        encoding: The encoding of the file's text.
+        section: The scenario's section that these came from, or None for the command line.
+    """
+
+    path: Path
+    units: Literal["t/ha", "t"] | None = None
+    crs: str | None = None
+    layer: str | None = None
+    field: str | None = None
+    band: int | None = None
+    nodata: float | None = None
+    encoding: str | None = None
+    section: str | None = None
+
+    def option(self, name: str, value: str | float | None = None) -> str:
+        """Spell an option as this user would type it: a flag, or a scenario's key."""
+        if self.section is None:
+            return f"--{name}" if value is None else f"--{name} {value}"
+        key = f"{self.section}.{name}"
+        if value is None:
+            return key
+        return f'{key} = "{value}"' if isinstance(value, str) else f"{key} = {value}"
+
+    def error(self, cause: str) -> InputError:
+        """Return the error that refuses this file."""
+        return InputError(f"{self.path}: {cause}")
+
+    def warn(self, cause: str) -> None:
+        """Warn about this file."""
+        warnings.warn(f"{self.path}: {cause}", stacklevel=2)
+
+    def choose(self, option: str, names: Sequence[str], noun: str) -> str:
+        """Return the name that an option picks, or the only one if the option is not set."""
+        wanted = getattr(self, option)
+        if not names:
+            raise self.error(f"it holds no {noun}.")
+        if wanted in names:
+            return wanted
+        matches = [name for name in names if wanted is None or name.lower() == wanted.lower()]
+        if len(matches) == 1:
+            return matches[0]
+        listed = ", ".join(names[:_MOST_NAMES_LISTED])
+        if len(names) > _MOST_NAMES_LISTED:
+            listed += ", ..."
+        if wanted is None:
+            cause = f"it holds {len(names)} {noun}: {listed}"
+        else:
+            cause = f"'{wanted}' is not among its {noun}: {listed}"
+        raise self.error(f"{cause}. Choose one with {self.option(option)}.")
+
+    def refuse_options(self, *names: str, kind: str) -> None:
+        """Refuse options that mean nothing for this kind of file, as a sign of the wrong file."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise self.error(f"{kind} has no {name} to choose. Leave out {self.option(name)}.")

@@ -1,0 +1,149 @@
+"""Shrub from a user's map, as tonnes in each cell of a grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from landscapes.gis.fields import place, read_field
+from landscapes.gis.layer import Layer, polygons_of
+from landscapes.gis.pixels import tiles
+from landscapes.gis.projection import Projection, no_overlap, out_of_reach
+from landscapes.gis.raster import Raster
+from landscapes.gis.reading import open_map
+from landscapes.gis.shapes import spread_polygons, union
+from landscapes.gis.source import Source
+from landscapes.gis.values import refuse_negatives, shrub_units
+from landscapes.grid import Floats, Grid
+
+_M2_PER_HA = 10_000
+_ROUNDING = 1e-6
+_NOTABLE_OVERLAP = 1e-3
+
+
+@dataclass(frozen=True)
+class Shrub:
+    """What a map held.
+
+    Attributes:
+        tonnes: In each cell of the grid.
+        total_t: In the whole map, on the grid or off it.
+        stand_area_ha: The true area of the map's ground that holds shrub.
+        description: What was read, and as what.
+    """
+
+    tonnes: Floats
+    total_t: float
+    stand_area_ha: float
+    description: str
+
+
+def read_tonnes(source: Source, grid: Grid, *, allow_empty: bool = False) -> Floats:
+    """Return the tonnes in each cell. Shrub that lies off the grid is left out with a warning.
+
+    Args:
+        source: A raster or polygons, in t/ha or in tonnes for each pixel or polygon.
+        grid: The landscape's grid.
+        allow_empty: Whether to accept a map with no shrub on the grid.
+    """
+    with open_map(source) as content:
+        return shrub_on(content, grid, allow_empty=allow_empty).tonnes
+
+
+def shrub_on(content: Raster | Layer, grid: Grid, *, allow_empty: bool = False) -> Shrub:
+    """Return the shrub of a map that is open."""
+    source = content.source
+    if isinstance(content, Raster):
+        shrub = _from_raster(content, grid)
+    else:
+        shrub = _from_polygons(content, grid)
+    on_grid_t = shrub.tonnes.sum()
+    if shrub.total_t == 0 and not allow_empty:
+        raise source.error(
+            f"it holds no shrub: every value is zero or no data ({shrub.description}). Check "
+            f"{source.option('band' if isinstance(content, Raster) else 'field')} and "
+            f"{source.option('nodata')}."
+        )
+    if on_grid_t == 0 and not _overlaps(content, grid):
+        raise no_overlap(source, content.crs, content.bounds, grid)
+    if np.isnan(shrub.total_t):
+        raise out_of_reach(source)
+    if on_grid_t == 0 and not allow_empty:
+        raise source.error("its shrub does not overlap the landscape: there it holds no shrub.")
+    left_out_t = shrub.total_t - on_grid_t
+    if left_out_t > _ROUNDING * shrub.total_t:
+        source.warn(
+            f"{left_out_t:,.{0 if left_out_t >= 100 else 3}f} t of its shrub "
+            f"({left_out_t / shrub.total_t:.2%}) lie outside the landscape and are left out."
+        )
+    return shrub
+
+
+def _overlaps(content: Raster | Layer, grid: Grid) -> bool:
+    if isinstance(content, Layer):
+        shapes, _ = content.project(grid.crs)
+        return bool(shapely.intersects(shapely.box(*grid.bounds), shapes).any())
+    projection = Projection(content.source, content.crs, grid.crs)
+    x, y = projection.to_grid(*content.lattice(65))
+    points = np.column_stack([x.ravel(), y.ravel()])
+    hull = shapely.convex_hull(shapely.multipoints(points[~np.isnan(points[:, 0])]))
+    return hull is not None and hull.intersection(shapely.box(*grid.bounds)).area > 0
+
+
+def _from_raster(raster: Raster, grid: Grid) -> Shrub:
+    units, factor = shrub_units(raster.source, raster.unit)
+    values = raster.read()
+    refuse_negatives(raster.source, values, raster.place)
+    values *= factor
+    description = f"{raster.shape[0]:,} rows of {raster.shape[1]:,} pixels, as {units}"
+    bends = Projection(raster.source, raster.crs, grid.crs).bends
+    if not bends and (raster.shape, raster.transform) == (grid.shape, grid.transform):
+        tonnes = np.nan_to_num(values, copy=False) * (grid.cell_ha if units == "t/ha" else 1)
+        return Shrub(tonnes, tonnes.sum(), np.count_nonzero(tonnes) * grid.cell_ha, description)
+
+    values[values == 0] = np.nan
+    tonnes, total_t, stand_area_ha = np.zeros(grid.shape), 0.0, 0.0
+    for tile in tiles(raster, values, grid):
+        stands = ~np.isnan(tile.values)
+        areas_ha = tile.areas() * grid.cell_ha
+        amounts = tile.values * (areas_ha if units == "t/ha" else tile.shares_of_pixel(areas_ha))
+        tile.spread(amounts, tonnes)
+        total_t += amounts[stands].sum()
+        stand_area_ha += areas_ha[stands].sum()
+    return Shrub(tonnes, total_t, stand_area_ha, description)
+
+
+def _from_polygons(layer: Layer, grid: Grid) -> Shrub:
+    source = layer.source
+    if not (shapely.get_dimensions(layer.shapes) == 2).any():
+        raise source.error("it holds points or lines, and shrub needs polygons or a raster.")
+    units, _ = shrub_units(source, None)
+    values, origin = read_field(layer)
+    shapes, far = layer.project(grid.crs)
+    polygons = polygons_of(shapes)
+    stands = values > 0
+    unplaced = stands & shapely.is_missing(polygons) & ~far
+    if unplaced.any():
+        cause = (
+            f"{unplaced.sum():,} of its features hold shrub but have no area, first "
+            f"{place(int(unplaced.argmax()))}"
+        )
+        if units == "t":
+            raise source.error(f"{cause}, so {values[unplaced].sum():g} t would be lost.")
+        source.warn(f"{cause}. They are left out.")
+    kept = stands & ~unplaced & ~far
+    polygons = polygons[kept]
+    areas_ha = shapely.area(polygons) / _M2_PER_HA
+    amounts = values[kept] * (areas_ha if units == "t/ha" else 1)
+    stand_area_ha = union(polygons).area / _M2_PER_HA if kept.any() else 0.0
+    if areas_ha.sum() - stand_area_ha > _NOTABLE_OVERLAP * stand_area_ha:
+        source.warn(
+            f"its polygons overlap by {areas_ha.sum() - stand_area_ha:,.2f} ha, "
+            "where their shrub is added together."
+        )
+    return Shrub(
+        spread_polygons(polygons, amounts, grid),
+        np.nan if (stands & far).any() else amounts.sum(),
+        stand_area_ha,
+        f"{len(shapes):,} polygon{'s' * (len(shapes) != 1)}, {origin}, as {units}",
+    )

@@ -79,7 +79,7 @@ def candidates(
 ) -> dict[str, list[Header]]:
     """Return the headers that could be each column, the year among them."""
     named = {name: _named(headers, text) for name, text in options.names.items()}
-    taken = [header for found in named.values() for header in found]
+    taken = {header for found in named.values() for header in found}
     free = [header for header in headers if header not in taken]
     found = {column.name: [h for h in free if h.fits(column)] for column in columns}
     years = [h for h in free if h.name in _aliases(YEAR)]
@@ -95,7 +95,8 @@ def assign(
         InputError: A column is missing, or it is unclear which header it has.
     """
     found = candidates(headers, columns, options)
-    unclaimed = [h for h in headers if not any(h in fitting for fitting in found.values())]
+    claimed = {header for fitting in found.values() for header in fitting}
+    unclaimed = [header for header in headers if header not in claimed]
     assigned: dict[str, Header] = {}
     for column in (YEAR, *columns):
         name, key = column.name, options._column_key(column.name)
@@ -143,6 +144,7 @@ def _named(headers: Sequence[Header], text: str) -> list[Header]:
     return (
         [h for h in headers if h.text == text.strip()]
         or [h for h in headers if words(text) and words(h.text) == words(text)]
+        or [h for h in headers if words(text) and words(_BRACKETS.sub(" ", h.text)) == words(text)]
         or [h for h in headers if h.name and key_words(text) in (h.name, _without_mass(h.name))]
     )
 

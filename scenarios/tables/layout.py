@@ -6,21 +6,27 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from landscapes.errors import InputError
+from scenarios.tables import limits
 from scenarios.tables.columns import Column, TableOptions
 from scenarios.tables.headers import Header, candidates
 from scenarios.tables.numbers import is_blank
 from scenarios.tables.sheets import Cell, Row, Sheet
-from scenarios.tables.words import quoted, words
+from scenarios.tables.units import parse_mass
+from scenarios.tables.words import key_words, quoted, words
 from scenarios.tables.years import parse_year
 
 _HEADER_WITHIN_ROWS = 1000
 _HEADER_WITHIN_CELLS = 50_000
 _LONGEST_HEADER = 200
 _SUMMARY = re.compile(
-    r"\W*(grand? |sub-?)?"
-    r"(totals?|totales|sum|suma|mean|average|median|media|promedio|m[aáií][xn](imum|imo)?)\b",
+    r"\W*(?:(?:grand? |sub-?)?total(?:e?s)?\b.*"
+    r"|(?:suma?|mean|average|median?|promedio|m[aáií][xn](?:imum|imo)?)[\W\d]*)",
     re.IGNORECASE,
 )
+_SPAN_OF_YEARS = re.compile(r"\d{4} ?[-–] ?\d{4}")
+# Such as "Compiled by J. Ruiz, 1993", which a comma splits into a label and a figure.
+_CITATION = re.compile(r"[^\W\d]\D*\b(by|from|after|on|por|de|según) \D+\d{0,2}", re.IGNORECASE)
+_CITED_YEAR = re.compile(r"(1[6-9]|20)\d\d\b")
 _NOTE = re.compile(r"\s*(#+\s|(sources?|notes?|fuentes?|notas?)\b)", re.IGNORECASE)
 _FIGURE = re.compile(r"[^\w]*\d")
 _TWO_FIGURES = re.compile(r"\s*\d[\d.]*[\s,;|]+\d")
@@ -32,17 +38,16 @@ class Heading:
     """The row of a sheet that looks most like its header.
 
     Attributes:
-        score: Whether it has the year and every required column, then how many columns it has.
+        score: Whether it has the year and every required column, how many of the columns it
+            has, and how many of its cells are words.
         width: Its number of cells, empty ones included.
-        title: The text above it.
     """
 
     sheet: Sheet
     number: int
     headers: list[Header]
-    score: tuple[bool, int]
+    score: tuple[bool, int, int]
     width: int
-    title: list[str]
 
 
 @dataclass
@@ -60,7 +65,6 @@ def find_heading(sheet: Sheet, columns: Sequence[Column], options: TableOptions)
     """Return the best header row above the data, or None if the sheet is empty."""
     needed = {"year", *options.names, *(column.name for column in columns if column.required)}
     best, year_at = None, None
-    above: list[str] = []
     seen = 0
     for number, cells in islice(sheet.rows(), _HEADER_WITHIN_ROWS):
         if year_at is not None and year_at < len(cells) and parse_year(cells[year_at]) is not None:
@@ -74,10 +78,10 @@ def find_heading(sheet: Sheet, columns: Sequence[Column], options: TableOptions)
         headers = [Header.parse(at, text[:_LONGEST_HEADER]) for at, text in texts.items()]
         found = {name: fit for name, fit in candidates(headers, columns, options).items() if fit}
         complete = needed <= found.keys() and len(found) > bool(columns)
-        if best is None or (complete, len(found)) > best.score:
-            best = Heading(sheet, number, headers, (complete, len(found)), len(cells), above.copy())
+        score = (complete, len(found), sum(not _FIGURE.match(text) for text in texts.values()))
+        if best is None or score > best.score:
+            best = Heading(sheet, number, headers, score, len(cells))
             year_at = found["year"][0].position if complete else None
-        above.extend(texts.values())
     return best
 
 
@@ -86,12 +90,12 @@ def read_body(heading: Heading, assigned: dict[str, Header]) -> Body:
     place = heading.sheet.place
     year_at = assigned["year"].position
     positions = {name: header.position for name, header in assigned.items() if name != "year"}
-    body = Body({name: [] for name in positions})
+    body = Body({name: [] for name in positions}, notes=_title(heading, year_at, positions))
     kept = [(body.cells[name].append, at) for name, at in positions.items()]
     interruption: Row | None = None
     for number, cells in _rows_below(heading, year_at):
         year = parse_year(cells[year_at])
-        if year is not None and not (year_at and _is_dated_note(cells, positions)):
+        if year is not None and not (year_at and _is_note(cells, positions)):
             if interruption:
                 raise _not_a_year(place, interruption, assigned["year"])
             body.rows.append(number)
@@ -100,10 +104,14 @@ def read_body(heading: Heading, assigned: dict[str, Header]) -> Body:
                 keep(cells[at])
             continue
         texts = [text for cell in cells if (text := str(cell).strip())]
-        if all(map(is_blank, texts)) or _SUMMARY.match(texts[0]) or _repeats(heading, texts):
+        if (
+            all(map(is_blank, texts))
+            or _is_summary(cells[year_at], texts)
+            or _repeats(heading, texts)
+        ):
             continue
         values = {name: cells[at] for name, at in positions.items() if not is_blank(cells[at])}
-        if _NOTE.match(texts[0]) and (year_at == 0 or not _has_figures(values)):
+        if _NOTE.match(str(cells[year_at])) or _is_note(cells, positions):
             body.notes.extend(texts)
         elif not body.rows and not body.units and _is_unit_row(cells[year_at], values):
             body.units = {name: str(cell).strip(" ()[]") for name, cell in values.items()}
@@ -118,6 +126,22 @@ def read_body(heading: Heading, assigned: dict[str, Header]) -> Body:
     return body
 
 
+def _title(heading: Heading, year_at: int, positions: dict[str, int]) -> list[str]:
+    """Return the text above the header, and refuse data there, as a sort can leave it."""
+    texts = []
+    for number, cells in heading.sheet.rows():
+        if number >= heading.number:
+            break
+        values = {name: cells[at] for name, at in positions.items() if at < len(cells)}
+        if year_at < len(cells) and parse_year(cells[year_at]) and _has_figures(values):
+            raise InputError(
+                f"{heading.sheet.place}, row {number}: this looks like data, but the header is "
+                f"below it, in row {heading.number}. Move the header up, or remove this row."
+            )
+        texts += [str(cell) for cell in cells if cell != ""]
+    return texts
+
+
 def _rows_below(heading: Heading, year_at: int) -> Iterator[Row]:
     """Yield the rows under the header at its full width, and refuse one that has spilt over."""
     sheet, width = heading.sheet, heading.width
@@ -126,6 +150,7 @@ def _rows_below(heading: Heading, year_at: int) -> Iterator[Row]:
     for number, cells in sheet.rows():
         if number <= heading.number or not cells:
             continue
+        limits.check_size(sheet.place, number * width, limits.MAX_CELLS, "cells")
         length = len(cells)
         if length < width:
             cells = [*cells, *[""] * (width - length)]
@@ -156,23 +181,33 @@ def _has_figures(values: dict[str, Cell]) -> bool:
     return any(_FIGURE.match(str(cell)) for cell in values.values())
 
 
-def _is_dated_note(cells: Sequence[Cell], positions: dict[str, int]) -> bool:
+def _is_note(cells: Sequence[Cell], positions: dict[str, int]) -> bool:
     """Tell "Source: Ruiz, 1993", whose year lands in the year column, from a row of data."""
     if not _NOTE.match(str(cells[0])):
         return False
     return not _has_figures({name: cells[at] for name, at in positions.items()})
 
 
+def _is_summary(year: Cell, texts: list[str]) -> bool:
+    unlabelled = is_blank(year) or _SPAN_OF_YEARS.fullmatch(str(year).strip())
+    return bool(_SUMMARY.fullmatch(texts[0] if unlabelled else str(year)))
+
+
 def _is_unit_row(year: Cell, values: dict[str, Cell]) -> bool:
-    has_words = all(re.search(r"[^\W\d_]|[$€£%]", str(cell)) for cell in values.values())
-    return bool(values) and has_words and not re.search(r"\d", str(year))
+    if not values or re.search(r"\d", str(year)):
+        return False
+    return all(
+        not _FIGURE.match(text) or parse_mass(key_words(text)) for text in map(str, values.values())
+    )
 
 
 def _may_be_data(year: Cell, values: dict[str, Cell], first: str) -> bool:
     if _TWO_FIGURES.match(first):  # a row typed with another delimiter
         return True
-    if _has_figures(values):
-        return True
+    if figures := [str(cell) for cell in values.values() if _FIGURE.match(str(cell))]:
+        cites = _NOTE.match(first) or _CITATION.fullmatch(first[:_LONGEST_HEADER])
+        undated = str(year).strip() in ("", first)
+        return not (cites and undated and len(figures) == 1 and _CITED_YEAR.match(figures[0]))
     label = str(year)
     return bool(re.search(r"\d", label)) and not _WORD.search(label)
 
@@ -189,5 +224,5 @@ def _not_a_year(place: str, row: Row, header: Header) -> InputError:
     cause = f"{quoted(cell)} is not a year" if str(cell).strip() else "the year is missing"
     return InputError(
         f"{place}, row {number}, column {quoted(header.text)}: {cause}. Write the year in full, "
-        "as in 1905. If the row is not data, begin it with 'Total' or 'Note'."
+        "as in 1905. If the row is not data, write 'Total' or 'Note' in that cell."
     )

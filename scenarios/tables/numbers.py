@@ -20,21 +20,22 @@ _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?=[{mark}]?\d)(?:\d*|[1-9]\d{{0,2}}([{other} '’])\d{{3}}(?:\1\d{{3}})*)"
-        rf"(?:[{mark}]\d*)?(?:[eE][+-]?\d+)?",
+        rf"[+-]?(?:(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+        rf"|[1-9]\d{{0,2}}([{other} '’])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?)",
         re.ASCII,
     )
     for mark, other in _OTHER_MARK.items()
 }
 _TO_PLAIN = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER_MARK.items()}
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_HUNDREDS = re.compile(r"[1-9]\d\d")
 _CURRENCY = re.compile(r"^[$€£] ?| ?[$€£]$")
 _STRAY_RATIO = 100
 
 
 def is_blank(cell: Cell) -> bool:
     """Tell whether a cell is empty or says that there is no value."""
-    return isinstance(cell, str) and _tidy(cell).lower() in ("", *_BLANKS)
+    return isinstance(cell, str) and (_tidy(cell).lower() or "-") in _BLANKS
 
 
 class Numbers:
@@ -62,15 +63,18 @@ class Numbers:
                 if worth_trying and _NUMBER[mark].fullmatch(cell):
                     self.marks[mark] = at
 
-    def read(self, stated: str | None, elsewhere: str | None, blanks: bool) -> NDArray[np.float64]:
+    def read(
+        self, stated: str | None, elsewhere: set[str], delimiter: str | None, blanks: bool
+    ) -> NDArray[np.float64]:
         """Return the values.
 
         Args:
             stated: The decimal mark that the user gave.
-            elsewhere: The decimal mark that the rest of the file shows.
+            elsewhere: The decimal marks that the file's columns prove.
+            delimiter: What separates the file's cells, or None in a workbook.
             blanks: Whether a blank is NaN rather than an error.
         """
-        mark = stated or self._decimal_mark(elsewhere)
+        mark = stated or self._decimal_mark(elsewhere, delimiter)
         values = np.array([self._value(at, mark, blanks) for at in range(len(self._cells))])
         for wrong, cause in ((values < 0, "is negative"), (np.isinf(values), "is infinite")):
             if wrong.any():
@@ -87,7 +91,7 @@ class Numbers:
         """Return the error for one cell."""
         return InputError(f"{self._locate(at)}: {quoted(self._cells[at])} {cause}")
 
-    def _decimal_mark(self, elsewhere: str | None) -> str:
+    def _decimal_mark(self, elsewhere: set[str], delimiter: str | None) -> str:
         if len(self.marks) > 1:
             first, second = self.marks
             raise self.fault(
@@ -96,10 +100,20 @@ class Numbers:
                 f"{quoted(self._cells[self.marks[first]])} above it implies a decimal "
                 f"{_MARK_NAMES[first]}. Use one mark throughout.",
             )
-        mark = next(iter(self.marks), elsewhere)
-        if mark is None and self._unclear:
-            raise self._ambiguous(self._unclear[0])
-        return mark or "."
+        if self.marks or not self._unclear:
+            return next(iter(self.marks), ".")
+
+        # Every separator in this column could be either kind, so the rest of the file must tell.
+        has_comma = any("," in str(self._cells[at]) for at in self._unclear)
+        whole = [cell for cell in self._cells if isinstance(cell, str) and cell.isdecimal()]
+        if delimiter == "," and not elsewhere:
+            if not has_comma or any(map(_HUNDREDS.fullmatch, whole)):
+                return "."
+        elif elsewhere == {"."} and not has_comma:
+            return "."
+        elif len(elsewhere) == 1 and whole:
+            return next(iter(elsewhere))
+        raise self._ambiguous(self._unclear[0])
 
     def _ambiguous(self, at: int) -> InputError:
         whole, part = re.split("[.,]", str(self._cells[at]))
@@ -122,7 +136,7 @@ class Numbers:
             raise InputError(f"{self._locate(at)}: {said}, and this column needs one in every row.")
         if _NUMBER[_OTHER_MARK[mark]].fullmatch(cell):
             raise self.fault(
-                at, f"is not a number with the decimal {_MARK_NAMES[mark]} that {self._option} set."
+                at, f"is not a number with a decimal {_MARK_NAMES[mark]}. Check {self._option}."
             )
         infinite = cell.lower().lstrip("+-") in ("inf", "infinity", "∞")
         raise self.fault(at, "is infinite." if infinite else "is not a number.")

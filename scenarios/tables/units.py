@@ -1,5 +1,6 @@
 """Units of mass as headers spell them, and the factors between them."""
 
+import re
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -59,6 +60,10 @@ _OTHER_UNITS = listed(
     "day, days, dias, hours, horas, worker, trips, hooks, boats, bales, pacas, quintal, "
     "quintals, quintales, arrobas, cwt, oz, hundred, hundreds, billion, billions, ktons, kton"
 )
+_UNIT_IN_PROSE = re.compile(
+    r"(?i)(?:^|\b(?:in|en|are|units?|unidad(?:es)?)\b|[(\[,:])(?=(.{1,40}))"
+)
+_INITIAL = re.compile(r"\b[A-Z]\.")
 _FIRST_WORDS = {spelling[0] for spelling in (*_MASS_KG, *_SCALES)} | {*_AMBIGUOUS, *_OTHER_UNITS}
 
 
@@ -90,11 +95,27 @@ def convert(value: Amount, from_unit: str, to_unit: str) -> Amount:
     Raises:
         InputError: A unit is unknown or ambiguous, or the two measure different things.
     """
-    ratio = factor(from_unit, to_unit)
+    ratio = _factor(from_unit, to_unit)
     return value * float(ratio.numerator) / float(ratio.denominator)
 
 
-def factor(from_unit: str, to_unit: str) -> Fraction:
+def mentions_other_unit(prose: str, unit: str) -> bool:
+    """Tell whether a title or a note, such as "Harvest in kg", gives a rival to a unit of mass."""
+    want = parse_mass(key_words(unit))
+    if want is None:
+        return False
+    for phrase in _UNIT_IN_PROSE.findall(_INITIAL.sub("", prose[:1000])):
+        said = key_words(phrase)
+        have = parse_mass(said)
+        if have is None:
+            if said and said[0].isalpha() and said[:1] in _SCALES:
+                return True
+        elif have[0] != want[0] and ("per" not in said[:4] or have[1] == want[1]):
+            return True
+    return False
+
+
+def _factor(from_unit: str, to_unit: str) -> Fraction:
     """Return how many of the second unit make one of the first."""
     source, target = key_words(from_unit), key_words(to_unit)
     if source == target:

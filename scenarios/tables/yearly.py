@@ -1,6 +1,5 @@
 """The one reader of yearly tables: harvest schedules, prices, observations and series to fit."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -16,14 +15,13 @@ from scenarios.tables.headers import Header, assign
 from scenarios.tables.layout import Body, Heading, find_heading, read_body
 from scenarios.tables.numbers import Numbers, without_currency
 from scenarios.tables.sheets import Sheet, read_bytes, text_sheets
-from scenarios.tables.units import convert, parse_mass
+from scenarios.tables.units import convert, mentions_other_unit, parse_mass
 from scenarios.tables.words import key_words, quoted
 from scenarios.tables.years import check_years
 
 _DEFAULTS = TableOptions()
 _ZIP_START = b"PK\x03\x04"
 _OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
-_UNIT_IN_PROSE = re.compile(r"(?:\b(?:in|en|units?|unidad(?:es)?)\b|[(\[,])(?=(.{1,40}))", re.I)
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,7 @@ def read_yearly(
         if column.unit and stated:
             values[column.name] = _converted(values[column.name], stated, column.unit, where)
         elif column.unit:
-            _refuse_unit_in_prose(heading.title + body.notes, column.unit, where)
+            _refuse_unit_in_prose(body.notes, column.unit, where)
 
     order = np.argsort(years, kind="stable")
     ordered = {name: series[order] for name, series in ({"year": years} | values).items()}
@@ -125,7 +123,7 @@ def _choose_heading(path: Path, columns: Sequence[Column], options: TableOptions
             f"{path}: the sheets {', '.join(sheets)} each hold such a table. "
             f"Choose one with {options._key('sheet')}."
         )
-    return max(headings, key=lambda heading: (heading.score, len(heading.headers)))
+    return max(headings, key=lambda heading: heading.score)
 
 
 def _read_numbers(
@@ -148,13 +146,8 @@ def _read_numbers(
 
     texts = {column.name: numbers(column) for column in columns}
     marks = {mark for text in texts.values() for mark in text.marks}
-    if not marks and sheet.delimiter == ",":
-        # A comma-separated file with no comma in any number is the plain kind: 1.234 is a decimal.
-        has_comma = any("," in str(cell) for cells in body.cells.values() for cell in cells)
-        marks = set() if has_comma else {"."}
-    shared = marks.pop() if len(marks) == 1 else None
     return {
-        column.name: texts[column.name].read(options.decimal, shared, column.blanks)
+        column.name: texts[column.name].read(options.decimal, marks, sheet.delimiter, column.blanks)
         for column in columns
     }
 
@@ -173,12 +166,9 @@ def _converted(
 
 def _refuse_unit_in_prose(texts: Sequence[str], expected: str, where: str) -> None:
     """Refuse a bare header under a title such as "Harvest in kg": it may or may not apply."""
-    want = parse_mass(key_words(expected))
-    for text in texts if want else ():
-        for phrase in (text[:40], *_UNIT_IN_PROSE.findall(text[:1000])):
-            have = parse_mass(key_words(phrase))
-            if have and want and have[0] != want[0]:
-                raise InputError(
-                    f"{where}: the header has no unit, and {quoted(text)} speaks of one that is "
-                    f"not {expected}. Put the column's unit in brackets after its header."
-                )
+    for text in texts:
+        if mentions_other_unit(text, expected):
+            raise InputError(
+                f"{where}: the header has no unit, and {quoted(text)} speaks of one that is "
+                f"not {expected}. Put the column's unit in brackets after its header."
+            )

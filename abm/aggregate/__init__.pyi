@@ -1,5 +1,32 @@
-from . import anderson
+from . import anderson, barlow, economics, logistic, restocking
+from .diagnostics import RankedFit, Retrospective, compare_models, retrospective
+from .fitting import Fit, fit_series
 from .growth import GROWTH_LAWS, GrowthLaw
+from .profile import Interval
 from .record import cedros_rubber
+from .series import Series
+from .uncertainty import Bootstrap, Projection, bootstrap, profile_intervals, project
 
-__all__ = ["GROWTH_LAWS", "GrowthLaw", "anderson", "cedros_rubber"]
+__all__ = [
+    "GROWTH_LAWS",
+    "Bootstrap",
+    "Fit",
+    "GrowthLaw",
+    "Interval",
+    "Projection",
+    "RankedFit",
+    "Retrospective",
+    "Series",
+    "anderson",
+    "barlow",
+    "bootstrap",
+    "cedros_rubber",
+    "compare_models",
+    "economics",
+    "fit_series",
+    "logistic",
+    "profile_intervals",
+    "project",
+    "restocking",
+    "retrospective",
+]

@@ -1,6 +1,7 @@
 """Laws of a year's growth, shared by the agents' stands and the fits to data."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 __all__ = ["GROWTH_LAWS", "GrowthLaw"]
 
 Array = NDArray[np.float64]
+Curve = Callable[[Any], Any]
 
 
 class GrowthLaw(ABC):
@@ -28,7 +30,7 @@ class GrowthLaw(ABC):
         stock, K = np.asarray(stock, dtype=float), np.asarray(K, dtype=float)
         alive = (stock > 0) & (K > 0)
         fullness = np.where(alive, stock, 1.0) / np.where(alive, K, 1.0)
-        return stock * self.per_capita(fullness, np.asarray(r, dtype=float), _shape(shape))
+        return stock * self.per_capita(np.asarray(r, dtype=float), _shape(shape))(fullness)
 
     def stock_at_msy(self, r: ArrayLike, K: ArrayLike, shape: ArrayLike | None = None) -> Array:
         """Return the stock at which production is greatest."""
@@ -39,8 +41,11 @@ class GrowthLaw(ABC):
         return self.production(self.stock_at_msy(r, K, shape), r, K, shape)
 
     @abstractmethod
-    def per_capita(self, fullness: Any, r: Any, shape: Any) -> Any:
-        """Return production over stock, where ``fullness``, the stock over K, is above 0."""
+    def per_capita(self, r: Any, shape: Any) -> Curve:
+        """Return production over stock as a function of fullness, the stock over K, above 0.
+
+        Fits take derivatives by passing complex numbers, so use no ``abs``, ``min`` or ``max``.
+        """
 
     @abstractmethod
     def peak(self, r: Any, shape: Any) -> Any:
@@ -52,9 +57,9 @@ class BevertonHolt(GrowthLaw):
 
     label = "Beverton-Holt"
 
-    def per_capita(self, fullness: Any, r: Any, shape: Any) -> Any:
+    def per_capita(self, r: Any, shape: Any) -> Curve:
         gain = np.expm1(r)
-        return gain * (1 - fullness) / (1 + gain * fullness)
+        return lambda fullness: gain * (1 - fullness) / (1 + gain * fullness)
 
     def peak(self, r: Any, shape: Any) -> Any:
         return 1 / (np.exp(r / 2) + 1)
@@ -65,8 +70,8 @@ class Schaefer(GrowthLaw):
 
     label = "Schaefer"
 
-    def per_capita(self, fullness: Any, r: Any, shape: Any) -> Any:
-        return r * (1 - fullness)
+    def per_capita(self, r: Any, shape: Any) -> Curve:
+        return lambda fullness: r - r * fullness
 
     def peak(self, r: Any, shape: Any) -> Any:
         return 0.5
@@ -77,8 +82,8 @@ class Fox(GrowthLaw):
 
     label = "Fox"
 
-    def per_capita(self, fullness: Any, r: Any, shape: Any) -> Any:
-        return -r * np.log(fullness)
+    def per_capita(self, r: Any, shape: Any) -> Curve:
+        return lambda fullness: -r * np.log(fullness)
 
     def peak(self, r: Any, shape: Any) -> Any:
         return 1 / np.e
@@ -90,22 +95,23 @@ class PellaTomlinson(GrowthLaw):
     label = "Pella-Tomlinson"
     has_shape = True
 
-    def per_capita(self, fullness: Any, r: Any, shape: Any) -> Any:
-        power = _off_zero(shape - 1)
-        return -r * np.expm1(power * np.log(fullness)) / power
+    def per_capita(self, r: Any, shape: Any) -> Curve:
+        power = _off_one(shape) - 1
+        rate = -r / power
+        return lambda fullness: rate * np.expm1(power * np.log(fullness))
 
     def peak(self, r: Any, shape: Any) -> Any:
-        power = _off_zero(shape - 1)
-        return np.exp(-np.log1p(power) / power)
+        shape = _off_one(shape)
+        return np.exp(np.log(shape) / (1 - shape))
 
 
 def _shape(shape: ArrayLike | None) -> Array:
     return np.asarray(2.0 if shape is None else shape, dtype=float)
 
 
-def _off_zero(power: Any) -> Any:
-    """Step off the 0/0 at Fox's limit by less than rounding can show."""
-    return power + (power == 0) * 1e-30
+def _off_one(shape: Any) -> Any:
+    """Step off the 0/0 at Fox's limit."""
+    return shape + (shape == 1) * 1e-13
 
 
 GROWTH_LAWS: dict[str, GrowthLaw] = {

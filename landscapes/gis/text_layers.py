@@ -85,7 +85,7 @@ def read_kml(file: MapFile) -> tuple[GeoDataFrame, str | None]:
             "it points to other sources (a NetworkLink), so it is refused. "
             "Save the placemarks themselves as KML."
         )
-    folders = defaultdict(list)
+    folders: dict[str, list[Element]] = defaultdict(list)
     for folder in root.iter():
         if found := folder.findall("{*}Placemark"):
             folders[(folder.findtext("{*}name") or file.name).strip()] += found

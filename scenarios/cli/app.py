@@ -10,7 +10,9 @@ import typer
 from landscapes.errors import InputError
 
 # Each is a module of this package with a function named `command`.
-COMMANDS: tuple[str, ...] = ()
+COMMANDS: tuple[str, ...] = (
+    "landscape",
+)
 
 app = typer.Typer(
     help="Simulate the harvest of a wild plant in space, beside the aggregate models.",

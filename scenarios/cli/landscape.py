@@ -1,0 +1,141 @@
+"""`guayule landscape`: a user's capacity map, put on the model's grid."""
+
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from landscapes.errors import InputError
+from scenarios.cli.console import print_json
+from scenarios.cli.options import Json
+
+if TYPE_CHECKING:
+    from landscapes.gis.survey import Survey
+
+
+class Units(StrEnum):
+    """What a map's values mean."""
+
+    DENSITY = "t/ha"
+    TONNES = "t"
+
+
+def command(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="GeoTIFF, ASCII grid, NetCDF, GeoPackage, shapefile, GeoJSON or KML, or a zip.",
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="OUT.tif", help="Gets the tonnes in each cell.")],
+    units: Annotated[
+        Units | None,
+        typer.Option(help="t is tonnes in each pixel or polygon. Needed unless the file says."),
+    ] = None,
+    cell_km: Annotated[float, typer.Option(help="The side of a cell.")] = 1.0,
+    crs: Annotated[
+        str | None,
+        typer.Option(help="The map's CRS, such as EPSG:4326, or 'metres' for a plain plane."),
+    ] = None,
+    layer: Annotated[
+        str | None, typer.Option(help="The layer, NetCDF variable or map in a zip.")
+    ] = None,
+    field: Annotated[
+        str | None, typer.Option(help="The attribute with the shrub, or one number for all.")
+    ] = None,
+    band: Annotated[int | None, typer.Option(help="The band, from 1, or a NetCDF year.")] = None,
+    nodata: Annotated[float | None, typer.Option(help="A value that means no data.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Of the file's text, as cp1252.")] = None,
+    preview: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Also draw the map.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Put a map of capacity on the model's grid, and say what was read.
+
+    Example: guayule landscape stands.gpkg --units t/ha --cell-km 0.5 --out capacity.tif
+    """
+    from landscapes.gis import Source, files_of, write_raster
+    from landscapes.gis.geotiff import is_our_raster, write_whole
+    from landscapes.gis.survey import survey
+
+    source = Source(file, units.value if units else None, crs, layer, field, band, nodata, encoding)
+    inputs = files_of(source)
+
+    def check_outputs() -> None:
+        _check_output(out, "--out", (".tif", ".tiff"), is_our_raster, inputs)
+        if preview:
+            from scenarios.figures.preview import is_our_png
+
+            _check_output(preview, "--preview", (".png",), is_our_png, inputs)
+
+    check_outputs()
+    found = survey(source, cell_km)
+    picture = _draw(found, file) if preview else b""
+    check_outputs()  # again: a large map takes a while
+    for path in filter(None, (out, preview)):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    write_raster(out, found.shrub.tonnes, found.grid, name="capacity_t", units="t")
+    if preview:
+        write_whole(preview, picture)
+
+    if json:
+        print_json(
+            {
+                "capacity_t": found.shrub.tonnes.sum(),
+                "stand_area_ha": found.shrub.stand_area_ha,
+                "crs": found.grid.crs,
+            }
+        )
+    else:
+        _print_reading(found, file, [path for path in (out, preview) if path])
+
+
+def _check_output(
+    path: Path,
+    flag: str,
+    suffixes: tuple[str, ...],
+    is_ours: Callable[[Path], bool],
+    inputs: list[Path],
+) -> None:
+    if path.exists() and any(map(path.samefile, inputs)):
+        raise InputError(f"{path} is the map being read. Give {flag} another name.")
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: give {flag} a name that ends in {suffixes[0]}.")
+    if path.is_symlink() or (path.exists() and not (path.is_file() and is_ours(path))):
+        raise InputError(
+            f"{path} exists, and guayule did not write it or it was changed since, so it was left "
+            f"as it is. Give {flag} another name, or move that away."
+        )
+
+
+def _draw(found: "Survey", file: Path) -> bytes:
+    from scenarios.figures.preview import preview, tagged_png
+
+    shrub = found.shrub
+    title = f"{file.name}: {_amount(shrub.total_t)} t on {_amount(shrub.stand_area_ha)} ha"
+    return tagged_png(preview(shrub.tonnes, found.grid, title, f"CRS: {found.grid_crs}"))
+
+
+def _print_reading(found: "Survey", file: Path, written: list[Path]) -> None:
+    shrub, grid = found.shrub, found.grid
+    lines = {
+        "Read": f"{file}: {shrub.description}",
+        "CRS": found.map_crs,
+        "Extent": found.map_extent,
+        "Stands": f"{_amount(shrub.stand_area_ha)} ha",
+        "Capacity": f"{_amount(shrub.total_t)} t, "
+        f"or {_amount(shrub.total_t / shrub.stand_area_ha)} t/ha of stand",
+        "Grid": f"{grid.rows:,} rows of {grid.columns:,} cells of {grid.cell_km:g} km",
+        "Grid's CRS": found.grid_crs,
+        "Wrote": ", ".join(map(str, written)),
+    }
+    for label, text in lines.items():
+        typer.echo(f"{label:<12}{text}")
+
+
+def _amount(number: float) -> str:
+    return f"{number:,.0f}" if number >= 1000 else f"{number:.4g}"

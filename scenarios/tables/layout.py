@@ -150,9 +150,9 @@ def _rows_below(heading: Heading, year_at: int) -> Iterator[Row]:
     for number, cells in sheet.rows():
         if number <= heading.number or not cells:
             continue
-        limits.check_size(sheet.place, number * width, limits.MAX_CELLS, "cells")
         length = len(cells)
         if length < width:
+            limits.check_size(sheet.place, number * width, limits.MAX_CELLS, "cells")
             cells = [*cells, *[""] * (width - length)]
         worth_checking = sheet.delimiter and (length > named or usual_length is None)
         if worth_checking and parse_year(cells[year_at]) is not None:

@@ -3,7 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import compress, count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +30,11 @@ _NUMBER = {
 }
 _TO_PLAIN = {mark: str.maketrans(mark, ".", f"{other} '’") for mark, other in _OTHER_MARK.items()}
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_PROOF = {
+    mark: re.compile(rf"(?=[^.,]*[.,])(?!{_EITHER_MARK.pattern}$){number.pattern}", re.ASCII)
+    for mark, number in _NUMBER.items()
+}
+_PLAIN = re.compile(r"[0-9.]*")
 _HUNDREDS = re.compile(r"[1-9]\d\d")
 _CURRENCY = re.compile(r"^[$€£] ?| ?[$€£]$")
 _STRAY_RATIO = 100
@@ -50,18 +57,11 @@ class Numbers:
         self._cells = [_tidy(cell) if isinstance(cell, str) else cell for cell in cells]
         self._locate = locate
         self._option = option
-        self._unclear: list[int] = []
-        self.marks: dict[str, int] = {}
-        for at, cell in enumerate(self._cells):
-            if not isinstance(cell, str):
-                continue
-            if _EITHER_MARK.fullmatch(cell):
-                self._unclear.append(at)
-                continue
-            for mark, other in _OTHER_MARK.items():
-                worth_trying = mark not in self.marks and (mark in cell or other in cell)
-                if worth_trying and _NUMBER[mark].fullmatch(cell):
-                    self.marks[mark] = at
+        texts = [cell if isinstance(cell, str) else "" for cell in self._cells]
+        self._unclear = list(_matching(_EITHER_MARK, texts))
+        proofs = sorted((next(_matching(_PROOF[mark], texts), -1), mark) for mark in _PROOF)
+        self.marks = {mark: at for at, mark in proofs if at >= 0}
+        self._plain = bool(_PLAIN.fullmatch("".join(texts)))
 
     def read(
         self, stated: str | None, elsewhere: set[str], delimiter: str | None, blanks: bool
@@ -75,7 +75,7 @@ class Numbers:
             blanks: Whether a blank is NaN rather than an error.
         """
         mark = stated or self._decimal_mark(elsewhere, delimiter)
-        values = np.array([self._value(at, mark, blanks) for at in range(len(self._cells))])
+        values = self._values(mark, blanks)
         for wrong, cause in ((values < 0, "is negative"), (np.isinf(values), "is infinite")):
             if wrong.any():
                 raise self.fault(int(wrong.argmax()), f"{cause}.")
@@ -123,6 +123,12 @@ class Numbers:
             f"Give the decimal mark, '.' or ',', with {self._option}.",
         )
 
+    def _values(self, mark: str, blanks: bool) -> NDArray[np.float64]:
+        if self._plain and mark == ".":
+            with suppress(ValueError):  # a blank or a bad cell, which the slow way names
+                return np.array(self._cells, dtype=float)
+        return np.array([self._value(at, mark, blanks) for at in range(len(self._cells))])
+
     def _value(self, at: int, mark: str, blanks: bool) -> float:
         cell = self._cells[at]
         if not isinstance(cell, str):
@@ -148,6 +154,10 @@ def without_currency(cells: Sequence[Cell]) -> Sequence[Cell]:
     if sum(sign in text for sign in "$€£") != 1:
         return cells
     return [_CURRENCY.sub("", _tidy(cell)) if isinstance(cell, str) else cell for cell in cells]
+
+
+def _matching(pattern: re.Pattern[str], texts: Sequence[str]) -> Iterator[int]:
+    return compress(count(), map(pattern.fullmatch, texts))
 
 
 def _tidy(text: str) -> str:

@@ -5,16 +5,22 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import lru_cache, partial
 from pathlib import Path
 from xml.parsers.expat import ExpatError
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from landscapes.errors import InputError, suggest
 from scenarios.tables.columns import TableOptions
 from scenarios.tables.sheets import Cell, Row, Sheet
-from scenarios.tables.xlsx_survey import Survey
+from scenarios.tables.xlsx_survey import Faults, Survey
 
 _DAMAGE = (
     CalamineError,
@@ -49,17 +55,19 @@ def workbook_sheets(data: bytes, path: Path, options: TableOptions) -> list[Shee
         raise InputError(f"{path} has no visible sheet. Name one with {options._key('sheet')}.")
 
     places = {name: f"{path}, sheet {name!r}" for name in names}
-    faults = cache(survey.check_sheet)
+
+    @lru_cache(maxsize=1)
+    def load(name: str) -> tuple[Faults, CalamineSheet]:
+        with _refusing_damage(path):
+            return survey.check_sheet(name, places[name]), book.get_sheet_by_name(name)
 
     def rows(name: str) -> Iterator[Row]:
-        with _refusing_damage(path):
-            broken = faults(name, places[name])
-            sheet = book.get_sheet_by_name(name)
+        faults, sheet = load(name)
         # The rows start at the sheet's first, but the cells at the first column in use.
         left = sheet.start[1] if sheet.start else 0
         for number, values in enumerate(sheet.iter_rows() if sheet.start else (), 1):
             cells: list[Cell] = [*[""] * left, *map(_cell, values)]
-            for position, fault in broken.get(number, ()):
+            for position, fault in faults.get(number, ()):
                 cells += [""] * (position + 1 - len(cells))
                 cells[position] = fault
             yield number, cells
@@ -68,9 +76,9 @@ def workbook_sheets(data: bytes, path: Path, options: TableOptions) -> list[Shee
 
 
 def _cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return str(value)
+    if isinstance(value, (str, float)):
+        return value
+    return float(value) if type(value) is int else str(value)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from copy import copy
 from functools import lru_cache
 from pathlib import Path
+from string import digits
 from xml.parsers import expat
 from zipfile import ZipFile
 
@@ -21,7 +22,7 @@ Faults = dict[int, list[tuple[int, str]]]
 Attributes = dict[str, str]
 
 _CHUNK_BYTES = 1 << 20
-_REFERENCE = re.compile(r"([A-Za-z]{1,3})([0-9]+)")
+_COLUMN = re.compile(r"[A-Za-z]{1,3}")
 
 
 class Survey:
@@ -118,16 +119,15 @@ class _SheetScan:
         self._formula = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        self._tag = tag = _local(tag)
+        self._tag = tag = _local(tag) if ":" in tag else tag
         if tag == "c":
             self.finish_cell()
             self._type = attributes.get("t", "n")
-            self._column += 1
-            if "r" in attributes:
-                reference = _REFERENCE.fullmatch(attributes["r"])
-                if reference is None:
-                    raise ValueError("a cell has no valid address")
-                self._column, self._row = _column_number(reference[1]), int(reference[2])
+            if address := attributes.get("r"):
+                letters = address.rstrip(digits)
+                self._column, self._row = _column_number(letters), int(address[len(letters) :])
+            else:
+                self._column += 1
         elif tag == "row":
             self.finish_cell()
             self._row, self._column = int(attributes.get("r", self._row + 1)), 0
@@ -164,6 +164,8 @@ def _local(tag: str) -> str:
 
 @lru_cache(maxsize=256)
 def _column_number(letters: str) -> int:
+    if not _COLUMN.fullmatch(letters):
+        raise ValueError("a cell has no valid address")
     number = 0
     for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1

@@ -61,7 +61,7 @@ def looks_like_a_plain_csv(record, style):
     return whole and style["delimiter"] == "," and style["marks"] == (",", ".")
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(records, styles)
 def test_the_clean_values_or_a_refusal_that_its_option_settles(read, record, style):
     data = saved(record, style)

@@ -154,7 +154,7 @@ class Grazing:
     def trajectory(
         self, vegetation: float, consumers: float, years: ArrayLike, effort: float = 0
     ) -> State:
-        """Return the state after each time. What starts at 0 stays there; nothing else reaches it."""
+        """Return the state after each time. Only what starts at 0 is ever 0."""
         t, start = not_negative("years", years), not_negative("A density", [vegetation, consumers])
         not_negative("effort", effort)
         present = start > 0

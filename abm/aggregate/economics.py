@@ -1,4 +1,4 @@
-"""Harte's economics of a logistic stock: profit a year is price x effort x stock - cost x effort."""
+"""Harte's economics of a logistic stock: profit a year is effort x (price x stock - cost)."""
 
 import math
 from typing import NamedTuple

@@ -84,7 +84,8 @@ class Fit:
     @property
     def inventory_residuals(self) -> Array:
         """ln(observed / fitted) of the inventory in each year, NaN where there is none."""
-        return np.log(self.series.inventory / self.stock[:-1])
+        dated = self.stock[1:] if self.series.inventory_offset else self.stock[:-1]
+        return np.log(self.series.inventory / dated)
 
 
 def fit_series(

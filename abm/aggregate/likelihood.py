@@ -37,7 +37,7 @@ class Likelihood:
         _check_choices(model, initial, fixed)
         self.model, self.initial, self.fixed = model, initial, dict(fixed)
         self.law = GROWTH_LAWS[model]
-        if not isinstance(initial, str):
+        if not isinstance(initial, str) and series.inventory_at == "start":
             # The first inventory would be compared with a given number, and bias sigma.
             series = replace(series, inventory=np.append(np.nan, series.inventory[1:]))
         self.series = series
@@ -95,13 +95,14 @@ class Likelihood:
 
     def seen_by_index(self, stocks: Points) -> Points:
         """Return, for each year, the stock that the index follows."""
-        if self.series.timing == "start":
+        if self.series.index_at == "start":
             return stocks[..., :-1]
         return stocks[..., 1:] + self.series.catch / self.scale / 2
 
     def misses(self, stocks: Points, unmet: Points, observed: Array) -> Points:
         """Return the log residuals, index first, and last a penalty on catch left unmet."""
-        seen = [self.seen_by_index(stocks)[..., self.indexed], stocks[..., self.counted]]
+        counted = stocks[..., self.counted + self.series.inventory_offset]
+        seen = [self.seen_by_index(stocks)[..., self.indexed], counted]
         misses = observed - np.log(np.concatenate(seen, axis=-1))
         if self.indexed.size:
             of_index = misses[..., : self.indexed.size]

@@ -168,7 +168,7 @@ class Allee:
         return X * self._per_head(X)
 
     def equilibria(self, *, effort: float = 0) -> tuple[Equilibrium, ...]:
-        """Return extinction and, if they exist, the threshold below which it follows and the top."""
+        """Return extinction and, where they exist, the threshold of survival and the top."""
         loss = self.alpha + float(not_negative("effort", effort))
         middle = (self.sigma - loss - self.gamma * self.X0) / (2 * self.gamma)
         product = loss * self.X0 / self.gamma

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from abm.aggregate.growth import Array
 from landscapes.errors import InputError, suggest
 
-Timing = Literal["start", "harvest"]
+IndexAt = Literal["start", "harvest"]
+InventoryAt = Literal["start", "end"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,8 @@ class Series:
     catch: Array
     index: Array
     inventory: Array
-    timing: Timing = "start"
+    index_at: IndexAt = "start"
+    inventory_at: InventoryAt = "start"
 
     @classmethod
     def of(
@@ -31,7 +33,8 @@ class Series:
         *,
         effort: ArrayLike | None = None,
         inventory: ArrayLike | None = None,
-        timing: Timing = "start",
+        index_at: IndexAt = "start",
+        inventory_at: InventoryAt = "start",
     ) -> Self:
         """Check a record and sort it by year.
 
@@ -40,15 +43,17 @@ class Series:
             catch: Each year's catch, in any unit.
             index: A figure in proportion to the stock. NaN marks a year without one.
             effort: In place of ``index``, which is then catch over effort.
-            inventory: The stock at the start of the year, in the unit of the catch, or NaN.
-            timing: What the index follows: the stock at the "start" of the year, or its mean
+            inventory: The stock itself, in the unit of the catch, or NaN.
+            index_at: What the index follows: the stock at the "start" of the year, or its mean
                 over a "harvest" that comes after the year's growth.
+            inventory_at: Whether inventories date from the "start" or the "end" of their year.
 
         Raises:
             InputError: The record cannot be fitted. The message names the year.
         """
-        if timing not in get_args(Timing):
-            raise InputError(f"'{timing}' is not a timing. {suggest(timing, get_args(Timing))}")
+        for timing, known in ((index_at, get_args(IndexAt)), (inventory_at, get_args(InventoryAt))):
+            if timing not in known:
+                raise InputError(f"'{timing}' is not a time of year. {suggest(timing, known)}")
         if index is not None and effort is not None:
             raise InputError("Give an index or effort, not both.")
         when = _numbers("years", years, None)
@@ -68,7 +73,13 @@ class Series:
             nothing = (worked > 0) & (taken == 0)
             _refuse(when, nothing, f"effort without catch gives an index of zero, {_NO_LOGARITHM}")
             columns["index"] = taken / np.where(worked > 0, worked, np.nan)
-        return cls(when.astype(np.int64), taken, columns["index"], columns["inventory"], timing)
+        observed = columns["index"], columns["inventory"]
+        return cls(when.astype(np.int64), taken, *observed, index_at, inventory_at)
+
+    @property
+    def inventory_offset(self) -> int:
+        """Years from the start of an inventory's row to its date."""
+        return int(self.inventory_at == "end")
 
     def until(self, year: int) -> Self:
         """Return the record as it stood at the end of a year."""

@@ -11,6 +11,8 @@ from landscapes.errors import InputError
 
 # Each is a module of this package with a function named `command`.
 COMMANDS: tuple[str, ...] = (
+    "reproduce",
+    "fit",
     "landscape",
 )
 

@@ -1,0 +1,195 @@
+"""A fit with the analyses that were asked for, and the function that makes one from a file."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from abm import aggregate
+from abm.aggregate import Bootstrap, Fit, Interval, Projection, RankedFit, Retrospective
+from abm.aggregate.diagnostics import residual_autocorrelation
+from abm.aggregate.likelihood import Initial
+from landscapes.errors import InputError
+from scenarios.fitting.sources import Source, read_run, read_table
+from scenarios.fitting.tracking import Tracking, track
+from scenarios.results.folder import check_replaceable
+from scenarios.tables import TableOptions
+
+_HEADLINE = ("model", "r", "K", "initial", "q", "sigma", "msy", "nll", "warnings")
+_FURTHER = ("shape", "stock_at_msy", "depletion", "aic", "n", "converged", "estimated")
+_REFITS, _RETROSPECTIVE_YEARS = 1000, 5
+_QUOTAS_OVER_MSY = (0, 0.5, 0.75, 1, 1.25, 1.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment(Fit):
+    """A ``Fit``, with where its record came from and further analyses, None unless asked for.
+
+    Attributes:
+        source: The file or folder, and the unit of its catch.
+        tracking: For a run, the estimates beside the true stock.
+        profile: 95% profile-likelihood intervals.
+        bootstrap: The refits. Their ``intervals()`` are the bootstrap intervals.
+        comparison: Every growth law, ranked by AIC.
+        retrospective: Fits without the last years.
+        projections: The future under each quota.
+    """
+
+    source: Source = field(repr=False)
+    tracking: Tracking | None = field(default=None, repr=False)
+    profile: dict[str, Interval] | None = field(default=None, repr=False)
+    bootstrap: Bootstrap | None = field(default=None, repr=False)
+    comparison: list[RankedFit] | None = field(default=None, repr=False)
+    retrospective: Retrospective | None = field(default=None, repr=False)
+    projections: list[Projection] | None = field(default=None, repr=False)
+
+    def summary(self) -> dict[str, Any]:
+        """Return what ``guayule fit --json`` prints."""
+        summary = {name: getattr(self, name) for name in (*_HEADLINE, *_FURTHER)}
+        summary |= {"unit": self.source.unit, "years": self.series.years}
+        summary |= {"stock_start": self.stock[:-1], "stock_end": self.stock[1:]}
+        if self.tracking and self.source.true_stock is not None:
+            summary["run"] = self.tracking._asdict()
+            summary["run"]["true_stock_end_t"] = self.source.true_stock[1:]
+        if self.profile:
+            summary["profile"] = _as_dicts(self.profile)
+        if self.bootstrap:
+            summary["bootstrap"] = _as_dicts(self.bootstrap.intervals())
+        if self.comparison:
+            names = ("model", "r", "K", "msy", "nll", "aic", "warnings")
+            summary["comparison"] = [
+                {name: getattr(each, name) for name in names} | {"delta_aic": gap, "weight": weight}
+                for each, gap, weight in self.comparison
+            ]
+        if self.retrospective:
+            names = ("r", "K", "msy", "depletion", "warnings")
+            shorter = [
+                {"last_year": each.series.years[-1]} | {name: getattr(each, name) for name in names}
+                for each in self.retrospective.fits
+            ]
+            summary["retrospective"] = {"mohns_rho": self.retrospective.mohns_rho, "fits": shorter}
+        if self.projections:
+            summary["projections"] = [projection._asdict() for projection in self.projections]
+        return summary
+
+
+def fit(
+    source: str | PathLike[str],
+    model: str | None = None,
+    *,
+    initial: Initial | None = None,
+    fixed: Mapping[str, float] | None = None,
+    options: TableOptions | None = None,
+    index_at: str | None = None,
+    stock_at: str | None = None,
+    profile: bool = False,
+    bootstrap: int | None = None,
+    compare: bool = False,
+    retrospective: int | None = None,
+    quotas: Sequence[float] = (),
+    horizon: int | None = None,
+    seed: int = 1,
+    out: str | PathLike[str] | None = None,
+) -> Assessment:
+    """Fit a surplus-production model to a table, or to the harvest and daily take of a run.
+
+    Args:
+        source: A CSV, TSV or xlsx file, or a folder written by ``guayule run``.
+        model: The growth law. By default "schaefer" for a table and "beverton-holt" for a run.
+        initial: The stock at the start of the first year: "K", "free" or a number. By default
+            "K" for a table and "free" for a run.
+        fixed: Known values of "r", "K" or "shape".
+        options: The table's column names, decimal mark, sheet and encoding.
+        index_at: The table's index follows the stock at the "start" of the year (the default),
+            or over a "harvest" that comes after growth.
+        stock_at: Its inventories date from the "start" (the default) or the "end" of the year.
+        profile: Whether to give profile-likelihood intervals.
+        bootstrap: The number of refits for bootstrap intervals. Projections default to 1,000.
+        compare: Whether to rank all four models by AIC.
+        retrospective: The most years to drop in a retrospective analysis.
+        quotas: Constant catches to project. By default, from 0 to 1.5 times the MSY.
+        horizon: The years to project, 20 by default. This or ``quotas`` asks for projections.
+        seed: The bootstrap's seed.
+        out: A folder for the report. It holds every analysis that the record allows, except
+            those turned off with ``bootstrap=0`` or ``retrospective=0``.
+
+    Raises:
+        InputError: The record cannot be read or fitted.
+    """
+    path, full = Path(source), out is not None
+    if out is not None:
+        check_replaceable(Path(out))
+        if path.resolve().is_relative_to(Path(out).resolve()):
+            raise InputError(f"The report would replace {path}. Give --out another folder.")
+        if path.is_dir() and Path(out).resolve().is_relative_to(path.resolve()):
+            raise InputError(f"A run's folder holds only the run. Give --out one outside {path}.")
+    is_run = path.is_dir()
+    if is_run and (index_at or stock_at or (options or TableOptions()) != TableOptions()):
+        raise InputError(f"{path} is a folder, and options that describe a table do not apply.")
+    record = (
+        read_run(path)
+        if is_run
+        else read_table(path, options or TableOptions(), index_at or "start", stock_at or "start")
+    )
+    usual: tuple[str, Initial] = ("beverton-holt", "free") if is_run else ("schaefer", "K")
+    try:
+        initial = usual[1] if initial is None else initial
+        best = aggregate.fit_series(record.series, model or usual[0], initial=initial, fixed=fixed)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+    more: dict[str, Any] = {}
+    if record.true_stock is not None:
+        more["tracking"] = track(best, record.true_stock)
+    projecting = len(quotas) > 0 or horizon is not None
+    if projecting and bootstrap == 0:
+        raise InputError("Projections are made from bootstrap refits, so --bootstrap cannot be 0.")
+    if bootstrap is None:
+        bootstrap = _REFITS if full or projecting else 0
+    if bootstrap:
+        more["bootstrap"] = refits = aggregate.bootstrap(best, bootstrap, seed)
+        if full or projecting:
+            amounts = quotas if len(quotas) else [best.msy * share for share in _QUOTAS_OVER_MSY]
+            years = 20 if horizon is None else horizon
+            more["projections"] = aggregate.project(refits, amounts, years)
+    if profile or full:
+        more["profile"] = aggregate.profile_intervals(best)
+    if compare or (full and "r" in best.estimated):
+        more["comparison"] = aggregate.compare_models(best)
+    warnings = [*best.warnings, *record.warnings, *_doubts(best, more)]
+    if retrospective:
+        more["retrospective"] = aggregate.retrospective(best, retrospective)
+    elif full and retrospective is None:
+        try:
+            more["retrospective"] = aggregate.retrospective(best, _RETROSPECTIVE_YEARS)
+        except InputError as error:
+            warnings.append(str(error))
+
+    own = {each.name: getattr(best, each.name) for each in fields(best)}
+    assessment = Assessment(**own | {"warnings": tuple(warnings)}, source=record, **more)
+    if out is not None:
+        from scenarios.fitting.report import write_report  # Matplotlib is slow to import
+
+        write_report(assessment, Path(out))
+    return assessment
+
+
+def _doubts(best: Fit, more: Mapping[str, Any]) -> list[str]:
+    """Return the warnings that bear on intervals alone."""
+    doubts = []
+    correlation = residual_autocorrelation(best)
+    runs = correlation > 2 / math.sqrt(best.n) and best.sigma > 1e-6
+    if runs and more.keys() & {"profile", "bootstrap"}:
+        doubts.append(
+            f"The residuals come in runs (correlation {correlation:.2f} from year to year). "
+            "Intervals and projections assume that they do not, so they understate the doubt."
+        )
+    if "bootstrap" in more and (stuck := 1 - more["bootstrap"].converged.mean()) > 0.025:
+        doubts.append(f"{stuck:.0%} of the refits did not converge, so the bootstrap is rough.")
+    return doubts
+
+
+def _as_dicts(intervals: Mapping[str, Interval]) -> dict[str, dict[str, Any]]:
+    return {name: interval._asdict() for name, interval in intervals.items()}

@@ -1,0 +1,148 @@
+"""An assessment in sentences and tables, the same on the terminal and in the report."""
+
+import math
+from typing import NamedTuple
+
+from abm.aggregate import GROWTH_LAWS, Interval
+from scenarios.fitting.assessment import Assessment
+
+
+class Passage(NamedTuple):
+    """A heading, a table whose first row is its header, and the sentences that go with it."""
+
+    title: str
+    table: list[list[str]]
+    paragraphs: list[str]
+
+
+def lead(fit: Assessment) -> str:
+    """Return what was fitted to what."""
+    years, unit = fit.series.years, fit.source.unit or "the unit of the catch"
+    return (
+        f"{GROWTH_LAWS[fit.model].label} model of {fit.source.path.resolve().name}, "
+        f"{years[0]}-{years[-1]}, fitted to {fit.source.observed} ({fit.n} values). "
+        f"Stocks and yields are in {unit}."
+    )
+
+
+def passages(fit: Assessment) -> list[Passage]:
+    """Return a passage for the estimates and for each analysis that was made."""
+    parts = (_estimates, _truth, _comparison, _retrospective, _projections)
+    return [passage for part in parts if (passage := part(fit))]
+
+
+def figure(value: float) -> str:
+    """Return a number with at least four significant digits."""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def _estimates(fit: Assessment) -> Passage:
+    methods = {
+        "95% profile": fit.profile,
+        "95% bootstrap": fit.bootstrap and fit.bootstrap.intervals(),
+    }
+    intervals = {name: found for name, found in methods.items() if found}
+    labels = {
+        "r": "r, growth rate a year",
+        "K": "K, carrying capacity",
+        "initial": f"Stock at the start of {fit.series.years[0]}",
+        "shape": "Shape",
+        "msy": "MSY a year",
+        "stock_at_msy": "Stock at MSY",
+        "depletion": f"Stock over K at the end of {fit.series.years[-1]}",
+        "q": "q, index over stock",
+        "sigma": "sigma, of log residuals",
+        "nll": "Negative log-likelihood",
+    }
+    table = [["Quantity", "Estimate", *intervals]]
+    for name, label in labels.items():
+        if (value := getattr(fit, name)) is not None:
+            given = name in ("r", "K", "initial", "shape") and name not in fit.estimated
+            note = " (= K)" if name == "initial" and value == fit.K else " (fixed)"
+            spans = [_span(found[name]) if name in found else "" for found in intervals.values()]
+            table.append([label, figure(value) + note * given, *spans])
+    notes = []
+    if fit.model == "beverton-holt":
+        notes.append(f"The yearly growth factor is a = e^r = {math.exp(fit.r):.4f}.")
+    if any("*" in cell for row in table for cell in row):
+        notes.append("* The search set this limit, so the data may allow values beyond it.")
+    return Passage("Estimates", table, notes)
+
+
+def _span(interval: Interval) -> str:
+    low, high, open_below, open_above = interval
+    return f"{figure(low)}{'*' * open_below} to {figure(high)}{'*' * open_above}"
+
+
+def _truth(fit: Assessment) -> Passage | None:
+    if fit.tracking is None or fit.source.true_stock is None:
+        return None
+    true, years = fit.source.true_stock, fit.series.years
+    table = [["Stock, t", "Estimated", "True"]]
+    dates = {
+        f"Start of {years[0]}": 0,
+        **{f"End of {years[at - 1]}": at for at in (int(true.argmin()), len(years)) if at},
+    }
+    table += [[date, figure(fit.stock[at]), figure(true[at])] for date, at in dates.items()]
+    notes = [
+        f"From harvest and daily take alone, an analyst would put the MSY at {figure(fit.msy)} t "
+        f"a year, and the stock at {figure(fit.tracking.median_stock_ratio)} times its true size "
+        "in the median year of work."
+    ]
+    elasticity = fit.tracking.take_elasticity
+    if math.isfinite(fit.tracking.take_correlation):
+        verdict = "follows the stock nearly in proportion, as the fit assumes"
+        if abs(elasticity - 1) > 0.1:
+            verdict = "hides a decline" if elasticity < 1 else "exaggerates a decline"
+        notes.append(
+            f"When the true stock changes by 1%, daily take changes by {elasticity:.2f}% "
+            f"(correlation {fit.tracking.take_correlation:.2f}). So the take {verdict}."
+        )
+    else:
+        notes.append("Daily take or the stock never changed, so one cannot track the other.")
+    return Passage("Beside the true stock", table, notes)
+
+
+def _comparison(fit: Assessment) -> Passage | None:
+    if fit.comparison is None:
+        return None
+    table = [["Model", "AIC", "Above the best", "Weight", "K", "MSY", "Warnings"]]
+    for each, gap, weight in fit.comparison:
+        scores = [f"{value:.2f}" for value in (each.aic, gap, weight)]
+        sizes = [figure(each.K), figure(each.msy)]
+        table.append([each.model, *scores, *sizes, str(len(each.warnings))])
+    notes = ["The data do not choose between models whose AIC differs by less than 2."]
+    ranked = {each.fit.model for each in fit.comparison}
+    if absent := [name for name in GROWTH_LAWS if name not in ranked]:
+        notes.append(f"This record cannot support {', '.join(absent)}.")
+    return Passage("Models compared", table, notes)
+
+
+def _retrospective(fit: Assessment) -> Passage | None:
+    if fit.retrospective is None:
+        return None
+    table = [["Data up to", "r", "K", "MSY"]]
+    for each in (fit, *fit.retrospective.fits):
+        table.append([str(each.series.years[-1]), *map(figure, (each.r, each.K, each.msy))])
+    rho = fit.retrospective.mohns_rho
+    note = (
+        f"Mohn's rho is {rho:.3f}: on average, a fit to fewer years put its last stock "
+        f"{abs(rho):.0%} {'above' if rho > 0 else 'below'} the full fit's."
+    )
+    return Passage("Retrospective", table, [note])
+
+
+def _projections(fit: Assessment) -> Passage | None:
+    if not fit.projections:
+        return None
+    table = [["Quota", "Median stock", "95% of refits", "Below MSY stock", "Collapse", "Exhausted"]]
+    for each in fit.projections:
+        chances = (each.chance_below_msy_stock, each.chance_of_collapse, each.chance_of_exhaustion)
+        stock = [figure(each.median[-1]), _span(Interval(each.low[-1], each.high[-1]))]
+        table.append([figure(each.quota), *stock, *(f"{chance:.1%}" for chance in chances)])
+    note = (
+        f"The stock at the end of {fit.projections[0].years[-1] - 1} under a constant quota. "
+        "Collapse is a stock below a tenth of K. The chances come from doubt about the parameters "
+        "alone: good and bad years would add to it."
+    )
+    return Passage("Projections", table, [note])

@@ -1,0 +1,1 @@
+"""The five papers' results, computed afresh and set beside what was printed."""

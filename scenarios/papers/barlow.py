@@ -1,0 +1,168 @@
+"""Barlow (1987): harvesting a consumer that depends on its food."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.optimize import brentq
+
+from abm.aggregate.barlow import Grazing
+from scenarios.figures.style import MUTED, PALETTE, RECORD, house_style, new_figure
+from scenarios.papers.finding import Finding, Paper
+from scenarios.papers.search import peak
+from scenarios.report.page import Picture
+
+SOURCE = "Barlow 1987"
+ABOUT = "A grazer and its vegetation, whose growth peaks at a share p of its capacity."
+
+EFFORTS = np.arange(1, 7) * 0.05
+# For each p: r, q, the unharvested consumers, the effort at MSY, and the MSY.
+_CHECKS = {
+    0.25: ("3.2000", "8.0000", "594.24", "0.1938", "63.98"),
+    0.5: ("0.8000", "0.0000", "672.19", "0.2211", "103.63"),
+    0.7: ("0.40816", "-0.81633", "535.58", "0.2616", "136.65"),
+}
+_SIMULATED_SD = ("5.8", "9.1", "10.2", "9.0", "5.9", "1.6")
+_SIMULATED_CV = ("0.18", "0.15", "0.12", "0.09", "0.06", "0.03")
+
+
+def findings() -> list[Finding]:
+    """Return the misprints, and the figures behind Figures 1 to 4."""
+    paper = Paper(SOURCE)
+    _misprints(paper)
+    _yields(paper)
+    _stability(paper)
+    _variability(paper)
+    return paper.findings
+
+
+def _misprints(paper: Paper) -> None:
+    model = Grazing()
+    vegetation = brentq(lambda V: model.rates(V, 1, 0).consumers, 1, model.K)
+    reason = "The isocline is misprinted. It is V = -ln(1 - (a+E)/b) / d."
+    paper.slips("Vegetation at E = 0", "misprinted formula", "1321.76", vegetation, reason)
+    state = model.equilibrium(0)
+    eaten = float(model.vegetation_growth(state.vegetation) - model.rates(*state, 0).vegetation)
+    reason = "Equation 1 lacks H. The intake is cH(1 - exp(-dV))."
+    paper.slips("Intake at E = 0, p = 0.5", "c(1 - exp(-dV))", "591.5", eaten, reason)
+    fastest = float(model.vegetation_growth(peak(model.vegetation_growth, model.K)))
+    reason = "The peak is rp²K, which gives the paper's 600."
+    paper.slips("Peak growth of vegetation", "rp²/K", "600.000", fastest, reason)
+
+
+def _yields(paper: Paper) -> None:
+    for p, (r, q, consumers, effort, msy) in _CHECKS.items():
+        model, best = Grazing(p), Grazing(p).effort_at_msy()
+        paper.implies(f"p = {p}: r", r, model.r)
+        paper.implies(f"p = {p}: q", q, model.q)
+        paper.implies(f"p = {p}: consumers at E = 0", consumers, float(model.equilibrium(0)[1]))
+        if p <= 0.5:
+            reason = "The paper reads effort to the nearest 0.05."
+            paper.prints(f"p = {p}: effort at MSY, as read", "0.20", best, reason, within=0.025)
+        paper.implies(f"p = {p}: effort at MSY", effort, best)
+        paper.implies(f"p = {p}: MSY", msy, float(model.sustained_yield(best)))
+    paper.implies("Effort at which consumers die out", "0.3253", Grazing().extinction_effort)
+
+
+def _stability(paper: Paper) -> None:
+    for p in (0.25, 0.5):
+        model = Grazing(p)
+        worst = model.eigenvalues(np.linspace(0, 0.3, 61)).real.max()
+        paper.claims(f"p = {p}: largest real eigenvalue, E to 0.3", "stable", worst, worst < 0)
+    paper.implies("p = 0.7: unstable below E", "0.1775", Grazing(0.7).stabilising_effort())
+    spiral, (fast, slow) = Grazing().eigenvalues(0.05)[1], Grazing().eigenvalues(0.3).real
+    paper.implies("p = 0.5, E = 0.05: eigenvalues, real part", "-0.079", spiral.real)
+    paper.implies("p = 0.5, E = 0.05: eigenvalues, imaginary part", "0.451", abs(spiral.imag))
+    paper.implies("p = 0.5, E = 0.3: fast eigenvalue", "-0.626", fast)
+    paper.implies("p = 0.5, E = 0.3: slow eigenvalue", "-0.034", slow)
+
+
+def _variability(paper: Paper) -> None:
+    _, sd, cv = Grazing().yield_variability(EFFORTS)
+    paper.prints("Effort at which the yield's SD peaks", "0.15", EFFORTS[sd.argmax()])
+    rise = np.diff(cv).max()
+    paper.claims("Largest change in the yield's CV with effort", "falls", rise, rise < 0)
+    for name, checks, values in (("SD", _SIMULATED_SD, sd), ("CV", _SIMULATED_CV, cv)):
+        for effort, check, value in zip(EFFORTS, checks, values, strict=True):
+            quantity = f"Yield's {name} at E = {effort:.2f} (simulated, to 10%)"
+            paper.implies(quantity, check, value, within=0.1 * float(check))
+
+
+@house_style()
+def pictures() -> list[Picture]:
+    """Return Figures 1 to 4."""
+    return [
+        Picture(
+            "barlow-yield",
+            _yield_curves(),
+            "Figure 1: growth of the vegetation, and sustained yield against consumers and "
+            "effort. Dashes mark unstable equilibria.",
+        ),
+        Picture(
+            "barlow-isoclines",
+            _isoclines(),
+            "Figure 2: isoclines of vegetation (curve) and consumers (dashes), with the paths "
+            "after a tenth of the vegetation is removed.",
+        ),
+        Picture(
+            "barlow-variability",
+            _disturbances(),
+            "Figures 3 and 4: yield after a fifth of the vegetation is removed, and its "
+            "variability when each year multiplies r by a draw between 0.6 and 1.4.",
+        ),
+    ]
+
+
+def _yield_curves() -> Figure:
+    figure = new_figure(height_in=6)
+    columns = figure.subplots(3, 3, sharey="row").T
+    for p, (growth, by_consumers, by_effort) in zip(_CHECKS, columns, strict=True):
+        model = Grazing(p)
+        vegetation = np.linspace(0, model.K, 300)
+        growth.plot(vegetation, model.vegetation_growth(vegetation))
+        growth.set(title=f"p = {p}", xlabel="Vegetation")
+        limits = (0, model.stabilising_effort(), model.extinction_effort)
+        for line, low, high in zip(("--", "-"), limits, limits[1:], strict=False):
+            effort = np.linspace(low, high, 200)
+            harvest = model.sustained_yield(effort)
+            by_consumers.plot(model.equilibrium(effort).consumers, harvest, line, color=PALETTE[0])
+            by_effort.plot(effort, harvest, line, color=PALETTE[0])
+        by_consumers.set(xlabel="Consumers")
+        by_effort.set(xlabel="Effort (a year)")
+    for axes, label in zip(columns[0], ("Growth", "Yield", "Yield"), strict=True):
+        axes.set(ylabel=f"{label} a year", ylim=(0, None))
+    return figure
+
+
+def _isoclines() -> Figure:
+    figure = new_figure(height_in=3.2)
+    panels = figure.subplots(1, 3, sharey=True)
+    for p, axes in zip(_CHECKS, panels, strict=True):
+        model = Grazing(p)
+        vegetation = np.linspace(0, model.K, 300)
+        axes.plot(vegetation, model.vegetation_isocline(vegetation), color=RECORD)
+        for effort, colour in zip((0.05, 0.25), PALETTE, strict=False):
+            V, H = map(float, model.equilibrium(effort))
+            axes.axvline(V, linestyle="--", linewidth=1, color=colour, label=f"E = {effort}")
+            path = model.trajectory(0.9 * V, H, np.linspace(0, 25, 500), effort)
+            axes.plot(*path, linewidth=1, color=colour)
+        axes.set(title=f"p = {p}", xlabel="Vegetation", ylim=(0, 1200))
+    panels[0].set(ylabel="Consumers")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    return figure
+
+
+def _disturbances() -> Figure:
+    figure = new_figure(height_in=3)
+    recovery, by_sd, by_cv = figure.subplots(1, 3, width_ratios=(1.5, 1, 1))
+    model, years = Grazing(), np.linspace(0, 50, 300)
+    for effort in (0.05, 0.3):
+        V, H = map(float, model.equilibrium(effort))
+        consumers = model.trajectory(0.8 * V, H, years, effort).consumers
+        recovery.plot(years, consumers / H, label=f"E = {effort}")
+    recovery.set(xlabel="Years", ylabel="Yield over its equilibrium")
+    recovery.legend()
+    _, sd, cv = model.yield_variability(EFFORTS)
+    for axes, values, name in ((by_sd, sd, "SD"), (by_cv, cv, "CV")):
+        axes.plot(EFFORTS, values, "o-")
+        axes.axvline(model.effort_at_msy(), color=MUTED, linewidth=1)
+        axes.set(xlabel="Effort (grey: MSY)", ylabel=f"{name} of the yield", ylim=(0, None))
+    return figure

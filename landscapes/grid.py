@@ -66,3 +66,8 @@ class Grid:
     def y_m(self) -> Floats:
         """The centre of each row."""
         return self.north_m - (np.arange(self.rows) + 0.5) * self.cell_m
+
+    def centres_km(self, cells: Ints) -> tuple[Floats, Floats]:
+        """Return x and y at the centres of cells, which are counted along the rows."""
+        rows, columns = np.divmod(cells, self.columns)
+        return self.x_m[columns] / 1000, self.y_m[rows] / 1000

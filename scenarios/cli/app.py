@@ -49,3 +49,10 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         typer.echo(f"Error: {place}{error.strerror or error}", err=True)
         sys.exit(2)
+    except Exception as error:
+        from scenarios.schema.plugins import users_fault
+
+        if not (message := users_fault(error)):
+            raise
+        typer.echo(f"Error: {message}", err=True)
+        sys.exit(2)

@@ -1,9 +1,14 @@
 """Arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from landscapes.errors import InputError
+
+if TYPE_CHECKING:
+    from scenarios.schema.scenario import Scenario
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 ScenarioName = Annotated[
@@ -18,3 +23,22 @@ Plugins = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE.py", help="Your own behaviours or rules. Repeatable."),
 ]
+
+
+def load_scenario(
+    name: str, settings: list[str] | None, seed: int | None, plugins: list[Path] | None
+) -> "Scenario":
+    """Return the scenario that a command's argument and flags describe."""
+    from scenarios.cli.console import announce_compiling
+    from scenarios.schema.loading import load, parse_value
+
+    changes = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not (key and equals):
+            raise InputError(f"--set {setting}: write it as section.key=value, as in stock.a=1.25.")
+        changes[key.strip()] = parse_value(value)
+    if seed is not None:
+        changes["seed"] = seed
+    announce_compiling()
+    return load(name, changes, plugins=plugins or ())

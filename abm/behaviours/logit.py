@@ -1,0 +1,31 @@
+"""The random-utility model of location choice."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.behaviours.base import Behaviour
+from abm.camps import Camps
+from landscapes.grid import Ints
+from landscapes.parameters import parameter
+
+if TYPE_CHECKING:
+    from abm.workforce import Crews
+
+
+class Logit(Behaviour):
+    """Choose among camps by a multinomial logit of the take expected from reports."""
+
+    name = "logit"
+
+    noise_kg: float = parameter(
+        60.0,
+        "A camp that promises this much more is e times as likely.",
+        "kg/worker-day",
+        "assumed",
+        ge=0.001,
+    )
+
+    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+        utility = np.where(camps.is_open, camps.expected_kg, -np.inf) / self.noise_kg
+        return camps.draw(crews.model.rng, len(crews), np.exp(utility - utility.max()))

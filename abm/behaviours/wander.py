@@ -1,0 +1,19 @@
+"""No knowledge at all: the null model."""
+
+from typing import TYPE_CHECKING
+
+from abm.behaviours.base import Behaviour
+from abm.camps import Camps
+from landscapes.grid import Ints
+
+if TYPE_CHECKING:
+    from abm.workforce import Crews
+
+
+class Random(Behaviour):
+    """Camp at a random spot on shrub ground, and learn nothing."""
+
+    name = "random"
+
+    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+        return camps.draw(crews.model.rng, len(crews))

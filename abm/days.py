@@ -1,0 +1,201 @@
+"""The days of a trip: the one compiled loop in which all shrub is taken."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.compiling import compiled
+from landscapes.grid import Floats, Ints
+
+TAKE_FORMS = ("linear", "holling", "ivlev")
+# A crew looks for a better stand once it has thinned its own by this share. That is what lets it
+# cross many small cells in a day, so that the result does not hang on cell size.
+BITE = 0.1
+
+
+class TakeCurve(NamedTuple):
+    """Kilograms per worker-day against density, before any time is lost."""
+
+    form: int  # its place in TAKE_FORMS
+    max_kg: float
+    half_t_per_ha: float
+    least_kg: float
+
+
+class Reach(NamedTuple):
+    """The stands that each camp can walk to. Camp c owns entries ``first[c]:first[c + 1]``."""
+
+    first: Ints
+    stand: Ints
+    pace: Floats  # the share of the take that rough ground and the walk leave
+
+
+class Ranking(NamedTuple):
+    """Each camp's entries as a heap, with the best stand on top.
+
+    Stocks only fall within a year, so a remembered take is an upper bound. It is put right when
+    it reaches the top, and a camp's stands need ranking only once a year.
+    """
+
+    entry: Ints
+    kg: Floats
+    year: Ints  # when each camp was last ranked
+
+
+class StandState(NamedTuple):
+    """What the days read and change of the stands."""
+
+    stock_t: Floats
+    area_ha: Floats
+    keep_t: Floats  # what must be left standing: infinite on closed ground
+    worker_days: Floats  # this year
+
+
+class CrewState(NamedTuple):
+    """What the days read and change of the crews."""
+
+    size: Floats
+    market: Ints
+    camp: Ints
+    last_kg: Floats  # per worker on the last day of the last trip
+    best_camp: Ints
+    best_kg: Floats
+    harvest_t: Floats  # this year, as are the next two
+    worker_days: Floats
+    tonne_km: Floats
+
+
+class Orders(NamedTuple):
+    """What is still wanted this year. A market is a set of plants that share one demand."""
+
+    wanted_t: Floats  # by market
+    effort: Floats  # one number: the worker-days still allowed
+    haul_pace: Floats  # by market and camp: the share of the take that hauling leaves
+    haul_km: Floats  # by market and camp
+    reported_kg: Floats  # by camp: the take on the latest day worked there, before hauling
+
+
+@compiled
+def take_kg(curve: TakeCurve, t_per_ha: float) -> float:
+    """Return a worker's take in a whole day at one density."""
+    halves = t_per_ha / curve.half_t_per_ha
+    if curve.form == 0:
+        return curve.max_kg * min(halves / 2, 1.0)
+    if curve.form == 1:
+        return curve.max_kg * halves / (1 + halves)
+    return -curve.max_kg * math.expm1(-math.log(2) * halves)
+
+
+@compiled
+def _sink(
+    entry_of: Ints, bound_kg: Floats, top: int, end: int, place: int, entry: int, kg: float
+) -> None:
+    """Put an entry into the heap ``top:end`` at a place, and let it sink below any better ones."""
+    while 2 * place - top + 1 < end:
+        child = 2 * place - top + 1
+        if child + 1 < end and bound_kg[child + 1] > bound_kg[child]:
+            child += 1
+        if bound_kg[child] <= kg:
+            break
+        entry_of[place], bound_kg[place] = entry_of[child], bound_kg[child]
+        place = child
+    entry_of[place], bound_kg[place] = entry, kg
+
+
+@compiled
+def work_trip(
+    year: int,
+    days: int,
+    hired: Ints,
+    crews: CrewState,
+    stands: StandState,
+    reach: Reach,
+    ranking: Ranking,
+    orders: Orders,
+    curve: TakeCurve,
+) -> tuple[float, float]:
+    """Work crews side by side, day by day. Return the tonnes taken and the worker-days spent."""
+    size, market_of, camp_of, last_kg, best_camp, best_kg, harvest_t, worker_days, tonne_km = crews
+    stock_t, area_ha, keep_t, stand_days = stands
+    first, stand_of, pace = reach
+    entry_of, bound_kg, ranked_in = ranking
+    wanted_t, effort, haul_pace, haul_km, reported_kg = orders
+
+    def offer_kg(entry: int) -> float:
+        stand = stand_of[entry]
+        if stock_t[stand] <= keep_t[stand]:
+            return 0.0
+        return pace[entry] * take_kg(curve, stock_t[stand] / area_ha[stand])
+
+    for crew in hired:
+        camp = camp_of[crew]
+        if ranked_in[camp] != year:
+            ranked_in[camp] = year
+            for entry in range(first[camp + 1] - 1, first[camp] - 1, -1):
+                _sink(
+                    entry_of, bound_kg, first[camp], first[camp + 1], entry, entry, offer_kg(entry)
+                )
+
+    trip_t = trip_days = 0.0
+    working = hired.copy()
+    count = working.size
+    for _ in range(days):
+        staying = 0
+        for turn in range(count):
+            crew = working[turn]
+            camp, market, workers = camp_of[crew], market_of[crew], size[crew]
+            top, end, hauling = first[camp], first[camp + 1], haul_pace[market, camp]
+            day = left = min(workers, effort[0])
+            if day <= 0 or wanted_t[market] <= 0:
+                continue
+            day_t, gave_up = 0.0, False
+            while left > 0 and wanted_t[market] > 0:
+                entry = entry_of[top]
+                kg = offer_kg(entry)
+                if kg < bound_kg[top]:
+                    _sink(entry_of, bound_kg, top, end, top, entry, kg)
+                    if entry_of[top] != entry:
+                        continue
+                stand = stand_of[entry]
+                if kg * hauling < curve.least_kg:
+                    stand_days[stand] += left * (stock_t[stand] > keep_t[stand])
+                    left, gave_up = 0.0, True
+                    break
+                stock = stock_t[stand]
+                bite_t = min(BITE * stock, stock - keep_t[stand], wanted_t[market])
+                midway_t = stock - min(bite_t, left * kg * hauling / 1000) / 2
+                t_per_day = pace[entry] * take_kg(curve, midway_t / area_ha[stand]) * hauling / 1000
+                spent = left
+                if left * t_per_day < bite_t:
+                    bite_t = left * t_per_day
+                else:
+                    spent = bite_t / t_per_day
+                stock_t[stand] = max(stock - bite_t, keep_t[stand])
+                stand_days[stand] += spent
+                wanted_t[market] -= bite_t
+                day_t += bite_t
+                left -= spent
+            worked = day - left
+            effort[0] -= worked
+            harvest_t[crew] += day_t
+            worker_days[crew] += worked
+            tonne_km[crew] += day_t * haul_km[market, camp]
+            trip_t += day_t
+            trip_days += worked
+            reported_kg[camp] = 0.0 if gave_up else kg
+            last_kg[crew] = reported_kg[camp] * hauling
+            working[staying] = crew
+            staying += not gave_up
+        count = staying
+
+    for crew in hired:
+        if camp_of[crew] == best_camp[crew] or last_kg[crew] > best_kg[crew]:
+            best_camp[crew], best_kg[crew] = camp_of[crew], last_kg[crew]
+    return trip_t, trip_days
+
+
+@compiled
+def takes_kg(curve: TakeCurve, t_per_ha: Floats) -> Floats:
+    """Return a worker's take in a whole day at each of many densities."""
+    return np.array([take_kg(curve, density) for density in t_per_ha])

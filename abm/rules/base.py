@@ -1,0 +1,32 @@
+"""What every harvest rule has."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from abm.dated import Dated
+from abm.rules.plan import Plan
+from landscapes.parameters import Part
+
+if TYPE_CHECKING:
+    from abm.model import HarvestModel
+
+
+class HarvestRule(Part, Dated):
+    """A rule on how much is taken, where or how.
+
+    Subclass it with a ``name``, any parameters, and ``apply``. Each run has its own copy, which
+    may keep state in attributes that start with an underscore.
+    """
+
+    selector = "rule"
+    default_name = "quota"
+    registry: ClassVar[dict[str, Any]] = {}
+    needs: ClassVar[tuple[str, ...]] = ()  # the sections without which it makes no sense
+    sets_amount: ClassVar[bool] = True  # false if it says only where or how
+
+    def start(self, model: "HarvestModel", key: str) -> None:
+        """Prepare for a run. ``key`` is the rule's section, for messages."""
+
+    @abstractmethod
+    def apply(self, plan: Plan) -> None:
+        """Tighten one year's plan. It is called only within the rule's dates."""

@@ -1,0 +1,102 @@
+"""A year's harvest, trip by trip."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from abm.days import Orders, work_trip
+from abm.economics import Accounts
+from abm.rules import Plan
+
+if TYPE_CHECKING:
+    from abm.model import HarvestModel
+
+
+class Season:
+    """Turns a plan into trips: how many workers each needs, and what is still wanted after it."""
+
+    def __init__(self, model: "HarvestModel", plan: Plan) -> None:
+        self.model, self.plan = model, plan
+        self.staffing = staffing = model.setup.harvesters
+        model.stands.open_season(plan.closed, plan.least_t_per_ha)
+        model.workforce.open_year()
+        model.country.forget()
+        markets = model.plants.markets(plan.year)
+        self.camps = [model.country.camps(market.points, plan.closed) for market in markets]
+        months = (
+            12 * (trip + 0.5) // staffing.trips_per_year + 1
+            for trip in range(staffing.trips_per_year)
+        )
+        self.open_trips = sum(month not in plan.closed_months for month in months)
+        effort = plan.worker_days
+        if math.isfinite(effort):
+            effort *= self.open_trips / staffing.trips_per_year
+        self.orders = Orders(
+            wanted_t=np.array([plan.allowed_t * m.share if m.share else 0.0 for m in markets]),
+            effort=np.array([effort]),
+            haul_pace=np.array([camps.haul_pace for camps in self.camps]),
+            haul_km=np.array([camps.haul_km for camps in self.camps]),
+            reported_kg=model.country.reported_kg,
+        )
+        self.harvest_t = self.worker_days = 0.0
+        self._curve = staffing.curve
+        self.open_plants = sum(len(market.points) for market in markets if market.share)
+        self.accounts = Accounts(model.setup.economics, self) if model.setup.economics else None
+
+    @property
+    def shortfall_t(self) -> float:
+        """The demand not met. Under a limit on effort a tonnage is a ceiling and no demand."""
+        if math.isfinite(self.plan.worker_days):
+            return 0.0
+        return max(self.plan.allowed_t - self.harvest_t, 0.0)
+
+    def trips(self) -> Iterator[list[float]]:
+        """Yield the workers that each market needs for each trip, until nothing more is wanted."""
+        days = self.staffing.trip_days
+        for left in range(self.open_trips, 0, -1):
+            # Aim to finish halfway through the last trip, so that a poor trip leaves no shortfall.
+            t_per_worker = self.model.workforce.t_per_day * days * (left - 0.5)
+            wanted_t = [
+                tonnes if camps.open.size else 0.0
+                for tonnes, camps in zip(self.orders.wanted_t.tolist(), self.camps, strict=True)
+            ]
+            most = self.orders.effort.item() / (days * left)
+            workers = [min(tonnes / t_per_worker, most) for tonnes in wanted_t]
+            if not any(workers):
+                return
+            scale = min(most / sum(workers), 1.0)
+            yield [scale * count for count in workers]
+
+    def hire(self, workers: list[float]) -> None:
+        """Hire a trip's crews. Under a tradable quota they are the holders who bid most."""
+        workforce = self.model.workforce
+        if self.accounts and self.plan.licensed_crews:
+            workforce.hire(self.model, [self.plan.licensed_crews * workforce.mean_crew_size])
+            self.accounts.auction(workers[0])
+        else:
+            workforce.hire(self.model, workers)
+
+    def work(self) -> None:
+        """Work the days of one trip with the crews now hired."""
+        model = self.model
+        taken_t, worker_days = work_trip(
+            self.plan.year,
+            self.staffing.trip_days,
+            model.workforce.hired,
+            model.workforce.state,
+            model.stands.state,
+            model.country.reach,
+            model.country.ranking,
+            self.orders,
+            self._curve,
+        )
+        self.worker_days += worker_days
+        # Once the orders are filled, rounding must leave the harvest neither over nor under them.
+        self.harvest_t = min(self.harvest_t + taken_t, self.plan.allowed_t)
+        if self.plan.allowed_t - self.harvest_t < 1e-9 * self.harvest_t:
+            self.harvest_t = self.plan.allowed_t
+        if worker_days:
+            least_t = self._curve.least_kg / 1000
+            model.workforce.t_per_day = max(taken_t / worker_days, least_t)

@@ -1,0 +1,63 @@
+"""What every kind of landscape has."""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, ClassVar
+
+from landscapes.grid import MAX_CELLS
+from landscapes.landscape import Landscape
+from landscapes.parameters import Part, parameter, refuse
+
+
+class LandscapeKind(Part):
+    """The ground: a grid, its stands and the terrain."""
+
+    selector = "kind"
+    default_name = "cedros"
+    registry: ClassVar[dict[str, Any]] = {}
+
+    cell_km: float = parameter(1.0, "The side of a cell.", "km", ge=0.001, le=100)
+    seed: int = parameter(1, "The seed of the stands, where they are drawn.", ge=0, lt=2**63)
+    even_stands: bool = parameter(False, "Give every stand the mean density, to see what it does.")
+
+    def build(self) -> Landscape:
+        """Return the landscape. Runs with equal settings and unchanged files share one."""
+        return _build(self, self.file_stamps())
+
+    def file_stamps(self) -> Hashable:
+        """Return something that changes when the files behind this landscape do."""
+        return None
+
+    @abstractmethod
+    def lay_out(self) -> Landscape:
+        """Make the landscape."""
+
+
+class Generated(LandscapeKind):
+    """A landscape whose stands the program makes up."""
+
+    capacity_t: float = parameter(
+        606_000.0, "The capacity of all stands together, K.", "t", "sourced", gt=0, le=1e12
+    )
+
+
+@lru_cache(maxsize=2)
+def _build(kind: LandscapeKind, _file_stamps: Hashable) -> Landscape:
+    landscape = kind.lay_out()
+    if not kind.even_stands:
+        return landscape
+    ground = landscape.ground
+    even_t = ground.area_ha * (landscape.capacity_t / ground.area_ha.sum())
+    return replace(landscape, ground=replace(ground, capacity_t=even_t))
+
+
+def check_size(side_km: float, cell_km: float) -> None:
+    """Refuse a square grid with too many cells, before it takes any memory."""
+    if (side_km / cell_km) ** 2 > MAX_CELLS:
+        raise refuse(
+            f"the grid would have {(side_km / cell_km) ** 2:,.0f} cells, and the limit is "
+            f"{MAX_CELLS:,}. Use cells of {1.01 * side_km / MAX_CELLS**0.5:.3g} km or more.",
+            "cell_km",
+        )

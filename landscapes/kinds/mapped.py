@@ -1,0 +1,135 @@
+"""A landscape read from a user's own maps."""
+
+import warnings
+from collections.abc import Hashable
+
+import geopandas as gpd
+import numpy as np
+from scipy import ndimage
+
+from landscapes.errors import InputError
+from landscapes.fields import sample
+from landscapes.grid import Floats, Grid
+from landscapes.kinds.base import LandscapeKind
+from landscapes.landscape import Ground, Landscape
+from landscapes.parameters import parameter
+from landscapes.places import MapFile, ShrubMap
+from landscapes.terrain import Terrain, travel_grid
+
+
+class Mapped(LandscapeKind, ShrubMap):
+    """Your own map of capacity, with any of terrain, outline, roads and plants."""
+
+    name = "file"
+
+    terrain: MapFile | None = parameter(None, "A raster of elevation in metres.")
+    region: MapFile | None = parameter(None, "Polygons outside which shrub is left out.")
+    roads: MapFile | None = parameter(None, "Lines along which hauling is cheaper.")
+    plants: MapFile | None = parameter(None, "Points of delivery. Without any, the stands' centre.")
+    road_cost: float = parameter(
+        0.3, "The cost of a km of road, against 1 off it.", basis="assumed", gt=0, le=1
+    )
+    hardest_slope: float = parameter(
+        0.5, "The slope, as rise over run, of the roughest ground.", basis="assumed", gt=0, le=10
+    )
+
+    def file_stamps(self) -> Hashable:
+        from landscapes.gis import files_of
+
+        maps = [self, *(value for _, value in self if isinstance(value, MapFile))]
+        stats = [path.stat() for one in maps for path in files_of(one.source("landscape"))]
+        return tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
+
+    def lay_out(self) -> Landscape:
+        from landscapes import gis
+
+        source = self.source("landscape")
+        grid = gis.grid_for(source, self.cell_km)
+        capacity_t, area_ha = gis.read_shrub(source, grid)
+        region, outline = np.ones(grid.shape, bool), None
+        if self.region:
+            shapes = gis.read_shapes(self.region.source("landscape.region"), grid)
+            inside_ha = gis.cover(shapes, grid) * grid.cell_ha
+            region, outline = inside_ha > 0, gpd.GeoSeries([shapes.union_all()], crs=grid.crs)
+            capacity_t, area_ha = self._clip(capacity_t, area_ha, inside_ha)
+        cells = np.flatnonzero((capacity_t > 0) & (area_ha > 0))
+        roads = self._roads(grid)
+        terrain = self._terrain(grid, roads)
+        x_km, y_km = grid.centres_km(cells)
+        roughness = np.minimum(
+            sample(terrain.slope, terrain.grid, x_km, y_km) / self.hardest_slope, 1
+        )
+        ground = Ground.on(grid, cells, area_ha.flat[cells], capacity_t.flat[cells], roughness)
+        plants = self._plants(grid, ground)
+        return Landscape(grid, region, ground, terrain, plants, False, outline=outline, roads=roads)
+
+    def _clip(
+        self, capacity_t: Floats, area_ha: Floats, inside_ha: Floats
+    ) -> tuple[Floats, Floats]:
+        """Keep as much of a cell's shrub ground as fits in the cell's part of the region."""
+        assert self.region
+        kept = np.minimum(
+            np.divide(inside_ha, area_ha, np.zeros_like(area_ha), where=area_ha > 0), 1
+        )
+        outside_t = float((capacity_t * (1 - kept)).sum())
+        if not (capacity_t * kept).any():
+            raise InputError(
+                f"{self.region.file}: landscape.region overlaps no shrub of {self.file}."
+            )
+        if outside_t > 0.001 * capacity_t.sum():
+            warnings.warn(
+                f"{self.file}: {outside_t:,.1f} t of {capacity_t.sum():,.1f} t lie outside "
+                "landscape.region and are left out.",
+                stacklevel=1,
+            )
+        return capacity_t * kept, area_ha * kept
+
+    def _roads(self, grid: Grid) -> gpd.GeoSeries | None:
+        from landscapes.gis import read_shapes
+
+        if not self.roads:
+            return None
+        lines = read_shapes(self.roads.source("landscape.roads"), grid).geometry
+        if not (lines.length > 0).any():
+            raise InputError(f"{self.roads.file}: landscape.roads holds no lines.")
+        return lines
+
+    def _terrain(self, grid: Grid, roads: gpd.GeoSeries | None) -> Terrain:
+        from rasterio.features import rasterize
+
+        from landscapes.gis import read_surface
+
+        lattice = travel_grid(grid.bounds, grid.crs)
+        elevation_m = road = None
+        if self.terrain:
+            elevation_m = read_surface(self.terrain.source("landscape.terrain"), lattice)
+            missing = np.isnan(elevation_m)
+            if missing.mean() > 0.1:
+                warnings.warn(
+                    f"{self.terrain.file}: landscape.terrain has no value on {missing.mean():.0%} "
+                    "of the grid. The nearest elevation is used there.",
+                    stacklevel=1,
+                )
+            _, nearest = ndimage.distance_transform_edt(missing, return_indices=True)
+            elevation_m = elevation_m[tuple(nearest)]
+        if roads is not None:
+            road = (
+                rasterize(roads, lattice.shape, transform=lattice.transform, all_touched=True) > 0
+            )
+        return Terrain(lattice, elevation_m, road, self.road_cost)
+
+    def _plants(self, grid: Grid, ground: Ground) -> dict[str, tuple[float, float]]:
+        from landscapes.gis import read_shapes
+
+        if not self.plants:
+            x_km, y_km = np.average([ground.x_km, ground.y_km], 1, ground.capacity_t)
+            return {"Plant": (float(x_km), float(y_km))}
+        shapes = read_shapes(self.plants.source("landscape.plants"), grid, must_overlap=False)
+        labels = [c for c in shapes if c == self.plants.field or c.lower() in ("name", "nombre")]
+        plants = {}
+        for number, (row, point) in enumerate(shapes.centroid.items(), 1):
+            name = str(shapes.loc[row, labels[0]]) if labels else f"Plant {number}"
+            name = f"{name} {number}" if name in plants else name
+            plants[name] = (point.x / 1000, point.y / 1000)
+            ground.check_near(*plants[name], f"{self.plants.file}: landscape.plants, '{name}'")
+        return plants

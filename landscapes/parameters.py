@@ -1,0 +1,132 @@
+"""Declare a parameter once. Validation, templates, docs and controls all read the declaration."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic_core import PydanticCustomError
+
+from landscapes.errors import suggest
+
+Basis = Literal["sourced", "fitted", "assumed"]
+
+
+def parameter(
+    default: Any, meaning: str, unit: str = "", basis: Basis | None = None, **limits: Any
+) -> Any:
+    """Declare a parameter.
+
+    Args:
+        default: Its value when a scenario is silent, or ``...`` if it must be given.
+        meaning: One sentence for users.
+        unit: Its unit, if it has one.
+        basis: Where the default comes from. None for a choice that is the user's to make.
+        **limits: Its range, as ``ge``, ``gt``, ``le`` and ``lt``.
+    """
+    return Field(
+        default, description=meaning, json_schema_extra={"unit": unit, "basis": basis}, **limits
+    )
+
+
+def refuse(cause: str, *keys: str) -> PydanticCustomError:
+    """Return the error for a validator to raise about some keys of its own section."""
+    return PydanticCustomError("refused", "{cause}", {"cause": cause, "keys": keys})
+
+
+class Parameters(BaseModel):
+    """A section of a scenario file: fixed once made, with no unknown key and no NaN."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    # Groups of keys that say one thing in different ways. Setting one unsets the others.
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+
+    @classmethod
+    def known_keys(cls, table: Mapping[str, Any]) -> set[str]:
+        """Return the keys that this section takes, given what else ``table`` holds."""
+        return set(cls.model_fields).union(*cls.alternatives)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, table: Any) -> Any:
+        if isinstance(table, Mapping):
+            known = cls.known_keys(table)
+            for key in table:
+                if key not in known:
+                    raise refuse(f"unknown key. {suggest(str(key), known)}", key)
+            for group in cls.alternatives:
+                given = [key for key in group if table.get(key) is not None]
+                if len(given) > 1:
+                    raise refuse("these say the same thing. Keep one.", *given)
+        return table
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if (
+            isinstance(value, bool)
+            and cls.model_fields[str(info.field_name)].annotation is not bool
+        ):
+            raise refuse("this is not a switch, so it cannot be true or false.")
+        return value
+
+    def to_table(self) -> dict[str, Any]:
+        """Return the section as plain values that TOML can hold, without the keys not set."""
+        table = {key: _plain(value) for key, value in self}
+        return {key: value for key, value in table.items() if value not in (None, {}, [])}
+
+
+class Part(Parameters):
+    """One of a family of interchangeable classes, chosen in a scenario by its ``name``."""
+
+    name: ClassVar[str]
+    selector: ClassVar[str]  # the key that holds the name
+    default_name: ClassVar[str]
+    registry: ClassVar[dict[str, Any]]  # one for each family
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        super().__pydantic_init_subclass__(**kwargs)
+        if "name" in cls.model_fields:
+            raise TypeError(f'write name = "..." in {cls.__name__}, without a type')
+        if "name" in vars(cls):
+            taken = cls.registry.get(cls.name)
+            if taken and taken.__module__.startswith(("abm.", "landscapes.")):
+                raise TypeError(f"the name '{cls.name}' is built in. Choose another.")
+            cls.registry[cls.name] = cls
+
+    @classmethod
+    def named(cls, name: Any) -> type[Self]:
+        """Return the class of this family that has a name."""
+        if not isinstance(name, str) or name not in cls.registry:
+            raise refuse(
+                f"there is no {cls.selector} '{name}'. {suggest(str(name), cls.registry)}",
+                cls.selector,
+            )
+        return cls.registry[name]
+
+    @classmethod
+    def chosen(cls, table: Any) -> Any:
+        """Return the part that a table names, made from the table's other keys."""
+        if not isinstance(table, Mapping):
+            return table
+        keys = dict(table)
+        return cls.named(keys.pop(cls.selector, cls.default_name)).model_validate(keys)
+
+    @classmethod
+    def known_keys(cls, table: Mapping[str, Any]) -> set[str]:
+        return super().known_keys(table) | {cls.selector}
+
+    def to_table(self) -> dict[str, Any]:
+        return {self.selector: self.name, **super().to_table()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Parameters):
+        return value.to_table()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.as_posix() if isinstance(value, Path) else value

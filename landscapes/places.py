@@ -1,0 +1,73 @@
+"""Places and map files as a scenario names them."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Self
+
+from pydantic import model_validator
+
+from landscapes.errors import InputError
+from landscapes.landscape import Landscape
+from landscapes.parameters import Parameters, parameter, refuse
+
+if TYPE_CHECKING:
+    from landscapes.gis import Source
+
+
+class Place(Parameters):
+    """A point. Without coordinates it is the landscape's own first plant."""
+
+    alternatives = (("lon", "x_km"), ("lat", "y_km"))
+
+    lon: float | None = parameter(None, "Longitude, negative in the west.", "°", ge=-180, le=180)
+    lat: float | None = parameter(None, "Latitude, negative in the south.", "°", ge=-90, le=90)
+    x_km: float | None = parameter(None, "Easting on the model's grid.", "km")
+    y_km: float | None = parameter(None, "Northing on the model's grid.", "km")
+
+    @model_validator(mode="after")
+    def _check_pairs(self) -> Self:
+        for pair in (("lon", "lat"), ("x_km", "y_km")):
+            if (getattr(self, pair[0]) is None) != (getattr(self, pair[1]) is None):
+                raise refuse("give both or neither.", *pair)
+        return self
+
+    def locate(self, landscape: Landscape, key: str) -> tuple[float, float]:
+        """Return (x, y) in km on a landscape's grid. Errors name the section ``key``."""
+        if self.x_km is not None and self.y_km is not None:
+            x_km, y_km = self.x_km, self.y_km
+        elif self.lon is None or self.lat is None:
+            return next(iter(landscape.plants.values()))
+        elif landscape.grid.crs is None:
+            raise InputError(f"{key}: this landscape has no CRS. Give x_km and y_km, not degrees.")
+        else:
+            from pyproj import Transformer
+
+            to_grid = Transformer.from_crs(4326, landscape.grid.crs, always_xy=True)
+            x_km, y_km = (metres / 1000 for metres in to_grid.transform(self.lon, self.lat))
+        landscape.ground.check_near(x_km, y_km, key)
+        return x_km, y_km
+
+
+class MapFile(Parameters):
+    """A raster or a layer of shapes."""
+
+    file: Path = parameter(..., "The map, relative to the scenario file.")
+    crs: str | None = parameter(None, "Its coordinate system if it has none, such as EPSG:4326.")
+    layer: str | None = parameter(None, "The layer or variable, if there are several.")
+    field: str | None = parameter(None, "The attribute to read, if there are several.")
+    band: int | None = parameter(None, "The band, from 1, if there are several.", ge=1)
+    nodata: float | None = parameter(None, "A value that marks missing data.")
+    encoding: str | None = parameter(None, "The code page of its attributes.")
+
+    def source(self, section: str | None = None) -> "Source":
+        """Return what the GIS readers take. Their errors name keys under ``section``."""
+        from landscapes.gis import Source
+
+        options = {option.name for option in fields(Source)}
+        return Source(self.file, section=section, **{k: v for k, v in self if k in options})
+
+
+class ShrubMap(MapFile):
+    """A map of how much shrub there is."""
+
+    units: Literal["t/ha", "t"] = parameter(..., "t/ha, or t for each cell or polygon.")

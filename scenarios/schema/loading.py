@@ -1,0 +1,108 @@
+"""From a name or a file to a checked scenario."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from landscapes.errors import InputError
+from scenarios.results.folder import checksum
+from scenarios.schema.files import Layer, read_layers, with_paths
+from scenarios.schema.merging import Table, merge, nest
+from scenarios.schema.messages import explain
+from scenarios.schema.plugins import load_plugin
+from scenarios.schema.scenario import Origin, Scenario
+from scenarios.schema.tables import TableFile
+
+
+def load(
+    scenario: str | PathLike[str] | Scenario,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    plugins: Iterable[str | PathLike[str]] = (),
+) -> Scenario:
+    """Return a checked scenario.
+
+    Args:
+        scenario: A bundled name, the path of a TOML file or of a result folder, or a scenario.
+        changes: Keys to set on top of it, such as ``{"seed": 3, "harvesters.crew_size": 5}``.
+            None unsets a key, and True or False switches a section on or off.
+        plugins: Python files with behaviours or rules of your own. They are run.
+
+    Raises:
+        InputError: The message names the file, the key and what to change.
+    """
+    files = [Path(plugin) for plugin in plugins]
+    for plugin in files:
+        load_plugin(plugin)
+    if isinstance(scenario, Scenario):
+        origin = scenario.origin
+        layers = [Layer(origin.name, scenario.to_table())]
+    else:
+        layers = _file_layers(scenario if isinstance(scenario, str) else Path(scenario))
+        origin = Origin(layers[-1].label)
+    if changes:
+        label = f"{origin.name} as changed"
+        layers.append(Layer(label, with_paths(nest(changes), Path(), label)))
+    table: Table = {}
+    for layer in layers:
+        table = merge(table, layer.table, Scenario)
+    files += [layer.path for layer in layers if layer.path] + _read_tables(table, layers)
+    for key in ("format", "extends"):
+        if changes and key in changes:
+            raise InputError(f"{key} can be set only in the scenario file.")
+    try:
+        loaded = Scenario.model_validate(table)
+    except ValidationError as error:
+        raise explain(error, layers) from None
+    checksums = origin.checksums | {path.absolute(): checksum(path) for path in files}
+    loaded._origin = Origin(origin.name, origin.changes | dict(changes or {}), checksums)
+    return loaded
+
+
+def parse_value(text: str) -> Any:
+    """Return a value typed on the command line: TOML if it is that, ``none``, or else text."""
+    if text.strip().lower() == "none":
+        return None
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def _file_layers(name: str | Path) -> list[Layer]:
+    *parents, own = read_layers(name)
+    for parent in parents:  # these describe the parent, and may not be true of the child
+        parent.table.pop("title", None)
+        parent.table.pop("description", None)
+    own.table.setdefault("title", Path(own.label).stem)
+    return [*parents, own]
+
+
+def _read_tables(table: Table, layers: list[Layer]) -> list[Path]:
+    """Put each table file's values in its place, and return the files."""
+    rules = table.get("rules")
+    places: list[tuple[str, ...]] = [("harvest",), ("economics",), ("observations",)]
+    places += [("rules", name) for name in rules] if isinstance(rules, dict) else []
+    files = []
+    for place in places:
+        section = (table if len(place) == 1 else table["rules"]).get(place[-1])
+        if not isinstance(section, dict) or "file" not in section:
+            continue
+        if place[0] in ("harvest", "rules") and section.get("rule", place[-1]) != "schedule":
+            continue
+        name = ".".join(place)
+        options = {key: section.pop(key) for key in TableFile.model_fields if key in section}
+        try:
+            file = TableFile.model_validate(options)
+        except ValidationError as error:
+            raise explain(error, layers, place) from None
+        for key, values in file.values(name).items():
+            if key in section:
+                raise InputError(f"{layers[-1].label}: give {name}.file or {name}.{key}, not both.")
+            section[key] = values
+        files.append(file.file)
+    return files

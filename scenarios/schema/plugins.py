@@ -1,0 +1,43 @@
+"""Users' own behaviours and rules, from Python files that they name. A scenario file never can."""
+
+import hashlib
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+from abm.behaviours import Behaviour
+from abm.rules import HarvestRule
+from landscapes.errors import InputError
+from scenarios.tables import decode
+
+PREFIX = "guayule_plugin_"
+
+
+def load_plugin(path: Path) -> None:
+    """Run a user's file, so that the parts in it register their names."""
+    if not path.is_file():
+        raise InputError(f"--plugin: there is no file {path}.")
+    source = decode(path.read_bytes(), path)
+    module = ModuleType(PREFIX + hashlib.sha256(source.encode()).hexdigest()[:16])
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except SyntaxError as error:
+        line = (error.text or "").strip()
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}\n    {line}") from None
+    except Exception as error:
+        raise InputError(users_fault(error)) from error
+    parts = [*Behaviour.registry.values(), *HarvestRule.registry.values()]
+    if not any(part.__module__ == module.__name__ for part in parts):
+        raise InputError(f'{path}: it holds no Behaviour or HarvestRule with a name = "...".')
+
+
+def users_fault(error: BaseException) -> str | None:
+    """Return an error as the plug-in's line that it came from, or None if none was involved."""
+    for frame, number in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if frame.f_globals.get("__name__", "").startswith(PREFIX):
+            place = traceback.FrameSummary(frame.f_code.co_filename, number, frame.f_code.co_name)
+            return f"{place.filename}, line {number}: {type(error).__name__}: {error}\n    {place.line}"
+    return None

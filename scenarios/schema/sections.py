@@ -1,0 +1,96 @@
+"""Finding the declarations behind a scenario's sections and keys."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from abm.behaviours import Behaviour
+from abm.staffing import CrewKind
+from landscapes.errors import InputError, suggest
+from landscapes.parameters import Parameters, Part
+
+
+class Key(NamedTuple):
+    """A parameter's declaration, in plain terms. ``default`` is ``...`` if it must be given."""
+
+    meaning: str
+    unit: str
+    basis: str | None
+    default: Any
+    limits: dict[str, float]  # any of ge, gt, le and lt
+    choices: tuple[str, ...]
+    kind: type | None  # bool, int, float or str, if it is one plain value
+
+    @classmethod
+    def of(cls, field: FieldInfo) -> "Key":
+        """Return what ``parameter`` or a plain pydantic field declared."""
+        extra: Any = field.json_schema_extra or {}
+        options = get_args(field.annotation) or (field.annotation,)
+        choices = tuple(option for option in options if isinstance(option, str))
+        limits = {
+            name: getattr(limit, name)
+            for limit in field.metadata
+            for name in ("ge", "gt", "le", "lt")
+            if hasattr(limit, name)
+        }
+        plain = [kind for kind in (bool, int, float, str) if kind in options]
+        several = get_origin(field.annotation) in (tuple, list, dict)
+        return cls(
+            field.description or "",
+            extra.get("unit", ""),
+            extra.get("basis"),
+            ... if field.is_required() else field.default,
+            limits,
+            choices,
+            str if choices else plain[0] if plain and not several else None,
+        )
+
+
+def section_class(annotation: Any) -> type[Parameters] | None:
+    """Return the section or the family of parts that a field holds, alone or several."""
+    if isinstance(annotation, type) and issubclass(annotation, Parameters):
+        return annotation
+    return next(filter(None, map(section_class, get_args(annotation))), None)
+
+
+def keys_of(section: Parameters) -> dict[str, Key]:
+    """Return the declarations of a section's own values, with the key that chooses its part."""
+    cls = type(section)
+    keys = {
+        name: Key.of(f) for name, f in cls.model_fields.items() if not section_class(f.annotation)
+    }
+    if isinstance(section, CrewKind):
+        keys["behaviour"] = keys["behaviour"]._replace(choices=tuple(sorted(Behaviour.registry)))
+        own = Behaviour.named(section.behaviour).model_fields
+        keys |= {name: Key.of(field) for name, field in own.items()}
+    if isinstance(section, Part):
+        meaning = (cls.__doc__ or "").strip().partition("\n")[0]
+        chooser = Key(meaning, "", None, cls.default_name, {}, tuple(sorted(cls.registry)), str)
+        keys = {cls.selector: chooser} | keys
+    return keys
+
+
+def walk(
+    section: Parameters, path: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], Parameters]]:
+    """Yield a section and every section inside it, each with its path of keys."""
+    yield path, section
+    for key, value in section:
+        named = value.items() if isinstance(value, dict) else ()
+        for inner_path, inner in [((key,), value), *(((key, name), item) for name, item in named)]:
+            if isinstance(inner, Parameters):
+                yield from walk(inner, (*path, *inner_path))
+
+
+def declaration(scenario: Parameters, key: str) -> tuple[Key, Any]:
+    """Return the declaration of a dotted key in a scenario, and its value there."""
+    known = {
+        ".".join([*path, name]): (declared, section, name)
+        for path, section in walk(scenario)
+        for name, declared in keys_of(section).items()
+    }
+    if key not in known:
+        raise InputError(f"This scenario has no key {key}. {suggest(key, known)}")
+    declared, section, name = known[key]
+    return declared, section.to_table().get(name)

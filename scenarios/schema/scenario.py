@@ -35,6 +35,7 @@ class Scenario(Setup):
     format: int = parameter(SCENARIO_FORMAT, "The version of the file format.")
     title: str = parameter("Scenario", "The heading of its report. Without one, the file's name.")
     description: str = parameter("", "One line on what it asks.")
+    fitted: tuple[str, ...] = parameter((), "The keys whose values were fitted to observations.")
     observations: Observations = parameter({}, "The record.", validate_default=True)
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
@@ -60,4 +61,4 @@ class Scenario(Setup):
 
     def to_table(self) -> dict[str, Any]:
         table = super().to_table()
-        return {key: table.pop(key) for key in ("format", "title", "description")} | table
+        return {key: table[key] for key in ("format", "title", "description")} | table

@@ -9,7 +9,7 @@ from landscapes.gis.geotiff import write_raster
 from landscapes.gis.shapes import cover, read_shapes
 from landscapes.gis.source import Source
 from landscapes.gis.surface import read_surface
-from landscapes.gis.tonnes import read_tonnes
+from landscapes.gis.tonnes import read_shrub, read_tonnes
 
 __all__ = [
     "Source",
@@ -17,6 +17,7 @@ __all__ = [
     "files_of",
     "grid_for",
     "read_shapes",
+    "read_shrub",
     "read_surface",
     "read_tonnes",
     "write_raster",

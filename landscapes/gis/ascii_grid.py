@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from itertools import chain
 
 import numpy as np
+import rasterio
 from affine import Affine
 from numpy.typing import NDArray
 
@@ -41,7 +42,19 @@ def open_ascii_grid(file: MapFile) -> Iterator[Raster]:
             values = _read_values(source, body, shape)[rows, columns]
             return values, is_nodata(values, np.nan if nodata is None else nodata)
 
-        yield Raster(source, shape, transform, file.note(".prj"), stored, nodata is not None)
+        yield Raster(source, shape, transform, _stated_crs(file), stored, nodata is not None)
+
+
+def _stated_crs(file: MapFile) -> str | None:
+    stated = file.note(".prj")
+    if not stated or not stated.lower().startswith("projection"):
+        return stated
+    # Only GDAL knows ArcInfo's old form of a .prj, and only when it lies beside a grid.
+    probe = file.path.with_name("probe.asc")
+    probe.write_text("ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 2\n0\n")
+    probe.with_suffix(".prj").write_text(stated, encoding="utf-8")
+    with rasterio.open(probe, driver="AAIGrid") as dataset:
+        return dataset.crs.to_wkt() if dataset.crs else stated
 
 
 def _read_header(source: Source, lines: _Lines) -> tuple[dict[str, float], _Lines]:
@@ -77,12 +90,13 @@ def _geometry(source: Source, header: dict[str, float]) -> tuple[tuple[int, int]
 def _read_values(source: Source, lines: _Lines, shape: tuple[int, int]) -> Floats:
     values = np.empty(shape[0] * shape[1])
     count = 0
-    unclear, commas_are_decimal = None, False
+    unclear, has_points, has_decimal_commas = None, False, False
     for number, line in lines:
-        if "," in line and not commas_are_decimal:
+        has_points = has_points or "." in line
+        if "," in line and not has_decimal_commas:
             words = [word for word in line.split() if "," in word]
-            commas_are_decimal = not all(map(GROUPED_OR_DECIMAL.fullmatch, words))
-            unclear = unclear or f"line {number}: '{words[0]}'"
+            has_decimal_commas = not all(map(GROUPED_OR_DECIMAL.fullmatch, words))
+            unclear = unclear or f"line {number}: the comma in '{words[0]}'"
         row = _numbers(source, number, line)
         if count + row.size <= values.size:
             values[count : count + row.size] = row
@@ -92,8 +106,10 @@ def _read_values(source: Source, lines: _Lines, shape: tuple[int, int]) -> Float
             f"its header promises {shape[0]:,} rows of {shape[1]:,} values, {values.size:,} in "
             f"all, but it holds {count:,}."
         )
-    if unclear and not commas_are_decimal:
-        source.warn(f"{unclear} is read with a decimal comma, not a thousands separator.")
+    if unclear and has_points:
+        raise source.error(f"{unclear} stands among decimal points. Save it with points alone.")
+    if unclear and not has_decimal_commas:
+        source.warn(f"{unclear} is read as marking decimals, not thousands.")
     return values.reshape(shape)
 
 

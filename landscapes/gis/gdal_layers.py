@@ -79,8 +79,8 @@ def read_geopackage(file: MapFile) -> tuple[GeoDataFrame, str | None]:
 def _read(file: MapFile, layer: str | None, encoding: str | None) -> GeoDataFrame:
     source = file.source
     try:
-        if encoding:
-            codecs.lookup(encoding)
+        if encoding:  # as iconv spells it
+            encoding = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859")
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Measured|.*winding order|Non closed ring")
             info = pyogrio.read_info(file.path, layer, encoding, force_feature_count=True)

@@ -69,6 +69,7 @@ def open_geotiff(file: MapFile) -> Iterator[Raster]:
             unit=dataset.units[band - 1] or tags.get("units") or tags.get("unit"),
             scale=dataset.scales[band - 1],
             offset=dataset.offsets[band - 1],
+            is_ours=_CHECKSUM_TAG.lower() in tags,
         )
 
 
@@ -127,7 +128,8 @@ def write_raster(path: Path, values: ArrayLike, grid: Grid, *, name: str, units:
     tags = {"TIFFTAG_SOFTWARE": "guayule", _CHECKSUM_TAG: _checksum(cells)}
     if grid.crs:
         tags[_CRS_TAG] = grid.crs
-    with rasterio.MemoryFile() as memory:
+    quiet = warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning)
+    with quiet, rasterio.MemoryFile() as memory:
         with memory.open(
             driver="GTiff",
             height=grid.rows,

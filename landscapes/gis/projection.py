@@ -103,8 +103,8 @@ def describe_crs(crs: CRS | None) -> str:
     """Name a CRS, with its code if it has one."""
     if crs is None:
         return "none (a plane in metres)"
-    code = crs.to_authority(min_confidence=90)
-    return f"{crs.name} ({':'.join(code)})" if code else crs.name
+    known = crs.to_json_dict().get("id")
+    return f"{crs.name} ({known['authority']}:{known['code']})" if known else crs.name
 
 
 def local_crs(source: Source, crs: CRS, x: Floats, y: Floats) -> str:

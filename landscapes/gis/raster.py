@@ -27,6 +27,7 @@ class Raster:
         transform: From (column, row) at a pixel's corner to the map's coordinates.
         stored: Gives the values in some rows and columns as stored, and which are missing.
         declares_nodata: Whether the file has its own way to mark missing values.
+        is_ours: Whether guayule wrote it, so that having no CRS means a plane in metres.
     """
 
     source: Source
@@ -38,11 +39,12 @@ class Raster:
     unit: str | None = None
     scale: float = 1.0
     offset: float = 0.0
+    is_ours: bool = False
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.transform[:6]).all() or self.transform.is_degenerate:
             raise self.source.error("its pixels have no size or no place.")
-        fine = max(self.pixel_size) <= _COARSEST_DEGREES
+        fine = max(self.pixel_size) <= _COARSEST_DEGREES and not self.is_ours
         self.crs: CRS | None = settle_crs(self.source, self.stated_crs, self.bounds, fine=fine)
 
     @property

@@ -1,6 +1,6 @@
 """Points, lines and polygons on a grid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -13,7 +13,7 @@ from landscapes.gis.layer import Layer, Shapes, polygons_of
 from landscapes.gis.projection import no_overlap, out_of_reach
 from landscapes.gis.reading import open_map
 from landscapes.gis.source import Source
-from landscapes.grid import Floats, Grid, Ints
+from landscapes.grid import Flags, Floats, Grid, Ints
 
 # An overlap below this share of a polygon or a cell is rounding along a common edge.
 _SLIVER = 1e-7
@@ -54,19 +54,41 @@ def cover(shapes: GeoDataFrame, grid: Grid) -> Floats:
     The shapes are in the grid's CRS. Points and lines cover nothing.
     """
     polygons = polygons_of(np.asarray(shapes.geometry.array))
-    parts = shapely.get_parts(union(polygons[~shapely.is_missing(polygons)]))
-    shares = spread_polygons(parts, shapely.area(parts) / grid.cell_m**2, grid)
+    polygons = polygons[~shapely.is_missing(polygons)]
+    overlapping, merged = merge_overlaps(polygons)
+    ground = np.concatenate([polygons[~overlapping], merged])
+    (shares,) = spread_polygons(ground, [shapely.area(ground) / grid.cell_m**2], grid)
     return np.where(shares > 1 - 1e-6, 1.0, shares)
 
 
-def union(polygons: Shapes) -> shapely.Geometry:
-    """Return the ground under any of the polygons."""
-    return shapely.disjoint_subset_union_all(polygons)
+def merge_overlaps(polygons: Shapes) -> tuple[Flags, Shapes]:
+    """Return which polygons may overlap another, and the union of those, in parts.
+
+    Most stands only touch, and to unite them all would take several times as long.
+    """
+    if not len(polygons):
+        return np.zeros(0, dtype=bool), polygons
+    overlapping = ~shapely.is_empty(shapely.coverage_invalid_edges(polygons))
+    # A polygon that lies wholly within another is marked, but the outer one is not.
+    rest = np.flatnonzero(~overlapping)
+    _, near = shapely.STRtree(polygons[rest]).query(polygons[overlapping], "intersects")
+    overlapping[rest[near]] = True
+    if not overlapping.any():
+        return overlapping, polygons[:0]
+    return overlapping, shapely.get_parts(shapely.disjoint_subset_union_all(polygons[overlapping]))
 
 
-def spread_polygons(polygons: Shapes, amounts: Floats, grid: Grid) -> Floats:
-    """Share out each polygon's amount among the cells under it, in proportion to the overlap."""
-    totals = np.zeros(grid.rows * grid.columns)
+def spread_polygons(polygons: Shapes, amounts: Sequence[Floats], grid: Grid) -> list[Floats]:
+    """Share out each of a polygon's amounts among its cells, in proportion to the overlap."""
+    totals = [np.zeros(grid.shape) for _ in amounts]
+    for owners, cells, shares in _shares(polygons, grid):
+        for total, amount in zip(totals, amounts, strict=True):
+            np.add.at(total.ravel(), cells, amount[owners] * shares)
+    return totals
+
+
+def _shares(polygons: Shapes, grid: Grid) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Yield overlaps in batches: the polygon, the cell, and the share of the polygon in it."""
     # Measured in cells from the grid's corner, small polygons keep their precision.
     corner = np.array(grid.bounds[:2])
     polygons = shapely.transform(polygons, lambda xy: (xy - corner) / grid.cell_m)
@@ -75,28 +97,23 @@ def spread_polygons(polygons: Shapes, amounts: Floats, grid: Grid) -> Floats:
     on_grid = (east > 0) & (north > 0) & (west < grid.columns) & (south < grid.rows)
     spans = (np.ceil(east) - np.floor(west)) * (np.ceil(north) - np.floor(south))
 
-    small = on_grid & (spans == 1)
-    cells = (grid.rows - 1 - south[small].astype(int)) * grid.columns + west[small].astype(int)
-    np.add.at(totals, cells, amounts[small])
+    small = np.flatnonzero(on_grid & (spans <= 1))
+    rows, columns = grid.rows - 1 - south[small].astype(np.intp), west[small].astype(np.intp)
+    yield small, rows * grid.columns + columns, np.ones(small.size)
 
     large = np.flatnonzero(on_grid & (spans > 1))
-    batch_numbers = np.cumsum(spans[large]) // _BATCH_CELLS
-    for batch in np.split(large, np.flatnonzero(np.diff(batch_numbers)) + 1):
-        for index, (cells, overlaps) in zip(batch, _overlaps(polygons[batch], grid), strict=True):
-            real = overlaps > _SLIVER * min(areas[index], 1)
-            totals[cells[real]] += amounts[index] / areas[index] * overlaps[real]
-    return totals.reshape(grid.shape)
-
-
-def _overlaps(polygons: Shapes, grid: Grid) -> Iterator[tuple[Ints, Floats]]:
-    """Yield each polygon's cells, and the share of each that it covers."""
-    if not len(polygons):
+    if not large.size:
         return
     blank = np.broadcast_to(np.uint8(0), grid.shape)
     raster = NumPyRasterSource(blank, 0, 0, grid.columns, grid.rows)
-    found = exact_extract(raster, _Features(polygons), ["cell_id", "coverage"], output="pandas")
-    for cells, overlaps in zip(found["cell_id"], found["coverage"], strict=True):
-        yield np.asarray(cells, dtype=np.intp), np.asarray(overlaps, dtype=np.float64)
+    batch_numbers = np.cumsum(spans[large]) // _BATCH_CELLS
+    for batch in np.split(large, np.flatnonzero(np.diff(batch_numbers)) + 1):
+        features = _Features(polygons[batch])
+        found = exact_extract(raster, features, ["cell_id", "coverage"], output="pandas")
+        owners = np.repeat(batch, [len(cells) for cells in found["cell_id"]])
+        cells, overlaps = (np.concatenate(list(found[name])) for name in ("cell_id", "coverage"))
+        real = overlaps > _SLIVER * np.minimum(areas[owners], 1)
+        yield owners[real], cells[real].astype(np.intp), overlaps[real] / areas[owners[real]]
 
 
 class _Features(FeatureSource):

@@ -11,7 +11,7 @@ from landscapes.gis.pixels import tiles
 from landscapes.gis.projection import Projection, no_overlap, out_of_reach
 from landscapes.gis.raster import Raster
 from landscapes.gis.reading import open_map
-from landscapes.gis.shapes import spread_polygons, union
+from landscapes.gis.shapes import merge_overlaps, spread_polygons
 from landscapes.gis.source import Source
 from landscapes.gis.values import refuse_negatives, shrub_units
 from landscapes.grid import Floats, Grid
@@ -27,12 +27,14 @@ class Shrub:
 
     Attributes:
         tonnes: In each cell of the grid.
+        area_ha: The ground that holds shrub, in each cell.
         total_t: In the whole map, on the grid or off it.
         stand_area_ha: The true area of the map's ground that holds shrub.
         description: What was read, and as what.
     """
 
     tonnes: Floats
+    area_ha: Floats
     total_t: float
     stand_area_ha: float
     description: str
@@ -46,8 +48,14 @@ def read_tonnes(source: Source, grid: Grid, *, allow_empty: bool = False) -> Flo
         grid: The landscape's grid.
         allow_empty: Whether to accept a map with no shrub on the grid.
     """
+    return read_shrub(source, grid, allow_empty=allow_empty)[0]
+
+
+def read_shrub(source: Source, grid: Grid, *, allow_empty: bool = False) -> tuple[Floats, Floats]:
+    """Return the tonnes in each cell, as `read_tonnes` does, and the hectares that hold them."""
     with open_map(source) as content:
-        return shrub_on(content, grid, allow_empty=allow_empty).tonnes
+        shrub = shrub_on(content, grid, allow_empty=allow_empty)
+    return shrub.tonnes, shrub.area_ha
 
 
 def shrub_on(content: Raster | Layer, grid: Grid, *, allow_empty: bool = False) -> Shrub:
@@ -57,6 +65,7 @@ def shrub_on(content: Raster | Layer, grid: Grid, *, allow_empty: bool = False) 
         shrub = _from_raster(content, grid)
     else:
         shrub = _from_polygons(content, grid)
+    np.minimum(shrub.area_ha, grid.cell_ha, out=shrub.area_ha)
     on_grid_t = shrub.tonnes.sum()
     if shrub.total_t == 0 and not allow_empty:
         raise source.error(
@@ -99,18 +108,21 @@ def _from_raster(raster: Raster, grid: Grid) -> Shrub:
     bends = Projection(raster.source, raster.crs, grid.crs).bends
     if not bends and (raster.shape, raster.transform) == (grid.shape, grid.transform):
         tonnes = np.nan_to_num(values, copy=False) * (grid.cell_ha if units == "t/ha" else 1)
-        return Shrub(tonnes, tonnes.sum(), np.count_nonzero(tonnes) * grid.cell_ha, description)
+        area_ha = (tonnes > 0) * grid.cell_ha
+        return Shrub(tonnes, area_ha, tonnes.sum(), area_ha.sum(), description)
 
     values[values == 0] = np.nan
-    tonnes, total_t, stand_area_ha = np.zeros(grid.shape), 0.0, 0.0
+    tonnes, area_ha = np.zeros(grid.shape), np.zeros(grid.shape)
+    total_t = stand_area_ha = 0.0
     for tile in tiles(raster, values, grid):
         stands = ~np.isnan(tile.values)
         areas_ha = tile.areas() * grid.cell_ha
         amounts = tile.values * (areas_ha if units == "t/ha" else tile.shares_of_pixel(areas_ha))
         tile.spread(amounts, tonnes)
+        tile.spread(areas_ha * stands, area_ha)
         total_t += amounts[stands].sum()
         stand_area_ha += areas_ha[stands].sum()
-    return Shrub(tonnes, total_t, stand_area_ha, description)
+    return Shrub(tonnes, area_ha, total_t, stand_area_ha, description)
 
 
 def _from_polygons(layer: Layer, grid: Grid) -> Shrub:
@@ -135,14 +147,21 @@ def _from_polygons(layer: Layer, grid: Grid) -> Shrub:
     polygons = polygons[kept]
     areas_ha = shapely.area(polygons) / _M2_PER_HA
     amounts = values[kept] * (areas_ha if units == "t/ha" else 1)
-    stand_area_ha = union(polygons).area / _M2_PER_HA if kept.any() else 0.0
+    overlapping, merged = merge_overlaps(polygons)
+    # Where polygons overlap they give the tonnes, and their union gives the ground.
+    ground_ha = np.concatenate([areas_ha * ~overlapping, shapely.area(merged) / _M2_PER_HA])
+    stand_area_ha = ground_ha.sum()
+    tonnes, area_ha = spread_polygons(
+        np.concatenate([polygons, merged]), [np.pad(amounts, (0, len(merged))), ground_ha], grid
+    )
     if areas_ha.sum() - stand_area_ha > _NOTABLE_OVERLAP * stand_area_ha:
         source.warn(
             f"its polygons overlap by {areas_ha.sum() - stand_area_ha:,.2f} ha, "
             "where their shrub is added together."
         )
     return Shrub(
-        spread_polygons(polygons, amounts, grid),
+        tonnes,
+        area_ha,
         np.nan if (stands & far).any() else amounts.sum(),
         stand_area_ha,
         f"{len(shapes):,} polygon{'s' * (len(shapes) != 1)}, {origin}, as {units}",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.camps import Camps
-from abm.days import Ranking, Reach, takes_kg
+from abm.days import Ranking, Reach, take_kg
 from abm.sites import lay_sites
 from abm.staffing import Staffing
 from landscapes.grid import Flags
@@ -20,15 +20,15 @@ class Country:
         self.landscape, self.staffing = landscape, staffing
         ground = landscape.ground
         self.sites = sites = lay_sites(ground, staffing.walking_reach_km)
-        self.ease = (1.0 if staffing.free_travel else staffing.hardest_ease) ** ground.roughness
+        self.ease = staffing.ease(ground.roughness)
         pace = self.ease[sites.stand] / (1 + 2 * sites.walk_km / staffing.walk_km_per_day)
         self.reach = Reach(sites.first, sites.stand, pace)
         self.ranking = Ranking(
             np.empty_like(sites.stand), np.empty_like(pace), np.full(sites.x_km.size, _NEVER)
         )
         self.camp_ease = sites.total(self.ease * ground.area_ha) / sites.total(ground.area_ha)
-        mean_t_per_ha = np.array([ground.capacity_t.sum() / ground.area_ha.sum()])
-        self.usual_kg = self.camp_ease * takes_kg(staffing.curve, mean_t_per_ha)
+        full_kg = take_kg(staffing.curve, ground.capacity_t.sum(), ground.area_ha.sum())
+        self.usual_kg = self.camp_ease * full_kg
         self.reported_kg = self.usual_kg.copy()
         self._closed = np.zeros(0, bool)
         self._camps: dict[Points, Camps] = {}

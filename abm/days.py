@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from abm.compiling import compiled
 from landscapes.grid import Floats, Ints
 
@@ -77,14 +75,14 @@ class Orders(NamedTuple):
 
 
 @compiled
-def take_kg(curve: TakeCurve, t_per_ha: float) -> float:
-    """Return a worker's take in a whole day at one density."""
-    halves = t_per_ha / curve.half_t_per_ha
+def take_kg(curve: TakeCurve, stock_t: float, area_ha: float) -> float:
+    """Return a worker's take in a whole day from a stock that stands on some area."""
+    half_t = curve.half_t_per_ha * area_ha
     if curve.form == 0:
-        return curve.max_kg * min(halves / 2, 1.0)
+        return curve.max_kg * min(stock_t / (2 * half_t), 1.0)
     if curve.form == 1:
-        return curve.max_kg * halves / (1 + halves)
-    return -curve.max_kg * math.expm1(-math.log(2) * halves)
+        return curve.max_kg * stock_t / (half_t + stock_t)
+    return -curve.max_kg * math.expm1(-math.log(2) * stock_t / half_t)
 
 
 @compiled
@@ -126,7 +124,7 @@ def work_trip(
         stand = stand_of[entry]
         if stock_t[stand] <= keep_t[stand]:
             return 0.0
-        return pace[entry] * take_kg(curve, stock_t[stand] / area_ha[stand])
+        return pace[entry] * take_kg(curve, stock_t[stand], area_ha[stand])
 
     for crew in hired:
         camp = camp_of[crew]
@@ -164,8 +162,8 @@ def work_trip(
                     break
                 stock = stock_t[stand]
                 bite_t = min(BITE * stock, stock - keep_t[stand], wanted_t[market])
-                midway_t = stock - min(bite_t, left * kg * hauling / 1000) / 2
-                t_per_day = pace[entry] * take_kg(curve, midway_t / area_ha[stand]) * hauling / 1000
+                midway_t = stock - min(bite_t, left * kg * hauling * 1e-3) / 2
+                t_per_day = pace[entry] * take_kg(curve, midway_t, area_ha[stand]) * hauling * 1e-3
                 spent = left
                 if left * t_per_day < bite_t:
                     bite_t = left * t_per_day
@@ -193,9 +191,3 @@ def work_trip(
         if camp_of[crew] == best_camp[crew] or last_kg[crew] > best_kg[crew]:
             best_camp[crew], best_kg[crew] = camp_of[crew], last_kg[crew]
     return trip_t, trip_days
-
-
-@compiled
-def takes_kg(curve: TakeCurve, t_per_ha: Floats) -> Floats:
-    """Return a worker's take in a whole day at each of many densities."""
-    return np.array([take_kg(curve, density) for density in t_per_ha])

@@ -8,6 +8,7 @@ from pydantic import ConfigDict, model_validator
 
 from abm.behaviours import Behaviour
 from abm.days import TAKE_FORMS, TakeCurve
+from landscapes.grid import Floats
 from landscapes.parameters import Parameters, parameter, refuse
 
 MAX_CREWS = 2_000_000
@@ -75,8 +76,15 @@ class Staffing(CrewKind):
     hardest_ease: float = parameter(
         0.2, "The share of the take left on the roughest ground.", "", "assumed", gt=0, le=1
     )
+    rough_power: float = parameter(
+        4.0,
+        "Ease is hardest_ease ^ (roughness ^ this). The higher, the less of the ground is hard.",
+        basis="assumed",
+        gt=0,
+        le=100,
+    )
     half_haul_km: float = parameter(
-        150.0, "The haul over level ground that halves the take.", "km", "assumed", gt=0
+        300.0, "The haul over level ground that halves the take.", "km", "assumed", gt=0
     )
     reach_km: float = parameter(5.0, "How far from camp a crew works.", "km", "assumed", ge=0.01)
     walk_km_per_day: float = parameter(
@@ -124,6 +132,10 @@ class Staffing(CrewKind):
         rest = 1 - sum(group.share for group in self.mix.values())
         mixed = [(self.mix[name], self.mix[name].share) for name in sorted(self.mix)]
         return [*([(self, rest)] if rest > 1e-9 else []), *mixed]
+
+    def ease(self, roughness: Floats) -> Floats:
+        """Return the share of the take that ground of some roughness leaves."""
+        return (1.0 if self.free_travel else self.hardest_ease) ** roughness**self.rough_power
 
     @property
     def curve(self) -> TakeCurve:

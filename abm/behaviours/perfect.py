@@ -50,7 +50,7 @@ def _choose(
             area_ha[camp] += stands.area_ha[stand]
 
     def loss(camp: int) -> float:  # the heap puts its least first
-        return -pace[camp] * take_kg(curve, stock_t[camp] / area_ha[camp])
+        return -pace[camp] * take_kg(curve, stock_t[camp], area_ha[camp])
 
     queue = [(loss(camp), camp) for camp in open_camps]
     heapq.heapify(queue)

@@ -21,6 +21,7 @@ _GRID = {
     "shape": np.array([0.6, 2.0, 5.0]),
 }
 _SUBJECTS = {"initial": "The initial stock", "shape": "The shape"}
+_MOST_UNMET = 0.02  # of the largest catch: the penalty on unmet catch lets a trace through
 _FLAT_FACTOR = 4
 _FEW_DEGREES_OF_FREEDOM = 5
 
@@ -107,10 +108,10 @@ def fit_series(
         InputError: There are too few observations, or the given values cannot supply the catch.
     """
     likelihood = Likelihood(series, model, initial, fixed or {})
-    optima, _, converged = _search(likelihood)
+    optima, converged = _search(likelihood)
     best = optima[0]
     stocks, unmet = likelihood.history(best)
-    if unmet > 1e-3:
+    if unmet > _MOST_UNMET:
         raise InputError(
             f"No {model} stock with the given values can supply the catch of "
             f"{series.years[np.argmax(stocks[1:] == stocks.min())]}. Free the initial stock or "
@@ -137,8 +138,8 @@ def fit_series(
         nll=nll,
         aic=2 * nll + 2 * len(likelihood.parameters),
         n=likelihood.n,
-        converged=bool(converged[0]),
-        warnings=tuple(_doubts(likelihood, optima, bool(converged[0]))),
+        converged=converged,
+        warnings=tuple(_doubts(likelihood, optima, converged)),
         series=series,
         stock=stocks * likelihood.scale,
         fitted_index=seen * (np.nan if q is None else q),
@@ -147,8 +148,11 @@ def fit_series(
     )
 
 
-def _search(likelihood: Likelihood) -> Solution:
-    """Start from the best K of a grid at each r and initial stock, then finish the leaders."""
+def _search(likelihood: Likelihood) -> tuple[Array, bool]:
+    """Return where each start ended, the best first, and whether the best converged.
+
+    There is a start for each r and initial stock of a grid, at its best K. Three are finished.
+    """
     free = likelihood.free
     grid = np.stack(np.meshgrid(*(np.log(_GRID[name]) for name in free), indexing="ij"), axis=-1)
     spread = [axis for axis, name in enumerate(free) if name in ("r", "initial")]
@@ -162,7 +166,7 @@ def _search(likelihood: Likelihood) -> Solution:
         return likelihood.misses(stocks, unmet, likelihood.observed)
 
     fine = _best_first(solve(likelihood, misfit, rough.points[:3], 1e-11))
-    return Solution(*(np.concatenate([a, b[3:]]) for a, b in zip(fine, rough, strict=True)))
+    return np.concatenate([fine.points, rough.points[3:]]), bool(fine.converged[0])
 
 
 def _best_first(solution: Solution) -> Solution:

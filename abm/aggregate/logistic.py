@@ -112,8 +112,8 @@ class Logistic:
         else:
             # A root between the two is never passed. Within rounding of one counts as on it.
             low, high = min(initial, target) * (1 - 1e-12), max(initial, target) * (1 + 1e-12)
-            upper = middle + gap
-            roots = (quota / crowding / upper, upper) if quota and upper > 0 else (0, 2 * middle)
+            far = middle + math.copysign(gap, middle)
+            roots = (far, quota / crowding / far if far else 0.0)  # the near one without rounding
             if any(low <= root <= high for root in roots):
                 return math.inf
             ratio = (start - end) / ((start + gap) * (end - gap))

@@ -92,7 +92,8 @@ class Profiler:
             each = np.repeat(walking, _TRIALS)
             misfit = self._pulled(which[each], targets.ravel())
             held = solve(self.likelihood, misfit, inside[each], 1e-5)
-            points, _, converged = (a.reshape(-1, _TRIALS, *a.shape[1:]) for a in held)
+            points = held.points.reshape(len(walking), _TRIALS, -1)
+            converged = held.converged.reshape(len(walking), _TRIALS)
             reached = self.logs(points)[np.arange(len(walking)), :, which[walking]]
             away = self._distance(points)
             for row, side in enumerate(walking):

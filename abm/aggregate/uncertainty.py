@@ -86,7 +86,7 @@ def bootstrap(fit: Fit, refits: int = 1000, seed: int = 1) -> Bootstrap:
     stocks = likelihood.history(points)[0]
     quantities = likelihood.quantities(points, stocks)
     samples = {name: np.full(refits, value) for name, value in quantities.items()}
-    at_bound = likelihood.at_bound(points).any(axis=1)
+    at_bound = np.asarray(likelihood.at_bound(points).any(axis=1))
     return Bootstrap(fit, samples, stocks * likelihood.scale, converged, at_bound)
 
 

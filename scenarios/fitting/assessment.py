@@ -58,7 +58,7 @@ class Assessment(Fit):
         if self.bootstrap:
             summary["bootstrap"] = _as_dicts(self.bootstrap.intervals())
         if self.comparison:
-            names = ("model", "r", "K", "msy", "nll", "aic", "warnings")
+            names: tuple[str, ...] = ("model", "r", "K", "msy", "nll", "aic", "warnings")
             summary["comparison"] = [
                 {name: getattr(each, name) for name in names} | {"delta_aic": gap, "weight": weight}
                 for each, gap, weight in self.comparison
@@ -168,7 +168,8 @@ def fit(
             warnings.append(str(error))
 
     own = {each.name: getattr(best, each.name) for each in fields(best)}
-    assessment = Assessment(**own | {"warnings": tuple(warnings)}, source=record, **more)
+    own["warnings"] = tuple(warnings)
+    assessment = Assessment(**own, source=record, **more)
     if out is not None:
         from scenarios.fitting.report import write_report  # Matplotlib is slow to import
 

@@ -1,17 +1,22 @@
 """Barlow (1987): harvesting a consumer that depends on its food."""
 
+from functools import cache
+
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.optimize import brentq
 
-from abm.aggregate.barlow import Grazing
+from abm.aggregate.barlow import Grazing, Variability
 from scenarios.figures.style import MUTED, PALETTE, RECORD, house_style, new_figure
 from scenarios.papers.finding import Finding, Paper
 from scenarios.papers.search import peak
 from scenarios.report.page import Picture
 
 SOURCE = "Barlow 1987"
-ABOUT = "A grazer and its vegetation, whose growth peaks at a share p of its capacity."
+ABOUT = (
+    "A grazer and its vegetation, whose growth peaks at a share p of its capacity. The misprints "
+    "are those of a scanned copy, and the journal's pages may be free of them."
+)
 
 EFFORTS = np.arange(1, 7) * 0.05
 # For each p: r, q, the unharvested consumers, the effort at MSY, and the MSY.
@@ -37,14 +42,14 @@ def findings() -> list[Finding]:
 def _misprints(paper: Paper) -> None:
     model = Grazing()
     vegetation = brentq(lambda V: model.rates(V, 1, 0).consumers, 1, model.K)
-    reason = "The isocline is misprinted. It is V = -ln(1 - (a+E)/b) / d."
+    reason = "Misprinted in our copy. It is V = -ln(1 - (a+E)/b) / d."
     paper.slips("Vegetation at E = 0", "misprinted formula", "1321.76", vegetation, reason)
     state = model.equilibrium(0)
     eaten = float(model.vegetation_growth(state.vegetation) - model.rates(*state, 0).vegetation)
-    reason = "Equation 1 lacks H. The intake is cH(1 - exp(-dV))."
+    reason = "Our copy of equation 1 lacks H. The intake is cH(1 - exp(-dV))."
     paper.slips("Intake at E = 0, p = 0.5", "c(1 - exp(-dV))", "591.5", eaten, reason)
     fastest = float(model.vegetation_growth(peak(model.vegetation_growth, model.K)))
-    reason = "The peak is rp²K, which gives the paper's 600."
+    reason = "Misprinted in our copy. It is rp²K, which gives the paper's 600."
     paper.slips("Peak growth of vegetation", "rp²/K", "600.000", fastest, reason)
 
 
@@ -75,8 +80,13 @@ def _stability(paper: Paper) -> None:
     paper.implies("p = 0.5, E = 0.3: slow eigenvalue", "-0.034", slow)
 
 
+@cache
+def _simulated() -> Variability:
+    return Grazing().yield_variability(EFFORTS)
+
+
 def _variability(paper: Paper) -> None:
-    _, sd, cv = Grazing().yield_variability(EFFORTS)
+    _, sd, cv = _simulated()
     paper.prints("Effort at which the yield's SD peaks", "0.15", EFFORTS[sd.argmax()])
     rise = np.diff(cv).max()
     paper.claims("Largest change in the yield's CV with effort", "falls", rise, rise < 0)
@@ -160,7 +170,7 @@ def _disturbances() -> Figure:
         recovery.plot(years, consumers / H, label=f"E = {effort}")
     recovery.set(xlabel="Years", ylabel="Yield over its equilibrium")
     recovery.legend()
-    _, sd, cv = model.yield_variability(EFFORTS)
+    _, sd, cv = _simulated()
     for axes, values, name in ((by_sd, sd, "SD"), (by_cv, cv, "CV")):
         axes.plot(EFFORTS, values, "o-")
         axes.axvline(model.effort_at_msy(), color=MUTED, linewidth=1)

@@ -40,10 +40,9 @@ def findings() -> list[Finding]:
     paper.derives("Equation 7: long-run mean, K(1 + α/r)", level, _mean(seeded))
     smooth = level + (INITIAL + SEEDING / 2 - level) * math.exp(-r * 5.5 / K)
     paper.derives("Equation 7 at t = 5.5", smooth, float(seeded.approximate_stock(INITIAL, 5.5)))
-    exact = float(seeded.stock(INITIAL, 5.5))
-    reason = "Equation 7 runs through the middle of each tooth of the exact solution."
-    close = abs(exact - smooth) < SEEDING / 100
-    paper.claims("The exact stock at t = 5.5", "close to equation 7", exact, close, reason)
+    # The tooth's top is α/(1 - exp(-r/K)) above K, and equation 7 lies αK/r above it.
+    gap = float(seeded.stock(INITIAL, LONG_RUN) - seeded.approximate_stock(INITIAL, LONG_RUN))
+    paper.implies("Exact stock above equation 7 just after seeding, about α/2", "2.5833", gap)
     balanced = replace(by_quota, seeding=QUOTA)
     paper.derives("Long-run mean when seeding equals the quota, K", K, _mean(balanced))
 

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
+from typing import TextIO
 
 import numpy as np
 import rasterio
@@ -21,6 +22,7 @@ from landscapes.gis.values import GROUPED_OR_DECIMAL, is_nodata
 from landscapes.grid import Flags, Floats
 
 _Lines = Iterator[tuple[int, str]]
+_MAX_LINE = 20_000_000
 _KEYS = re.compile(r"ncols|nrows|[xy]ll(corner|cent(er|re))|cellsize|d[xy]|nodata(_value)?")
 
 
@@ -33,8 +35,7 @@ def open_ascii_grid(file: MapFile) -> Iterator[Raster]:
     with file.path.open("rb") as start:
         encoding = marked_encoding(start.read(4)) or "utf-8"
     with file.path.open(encoding=encoding, errors="replace") as stream:
-        numbered = enumerate((line.strip("\x1a \t\n") for line in stream), 1)
-        header, body = _read_header(source, ((n, line) for n, line in numbered if line))
+        header, body = _read_header(source, _lines(source, stream))
         shape, transform = _geometry(source, header)
         nodata = header.get("nodata_value", header.get("nodata"))
 
@@ -43,6 +44,14 @@ def open_ascii_grid(file: MapFile) -> Iterator[Raster]:
             return values, is_nodata(values, np.nan if nodata is None else nodata)
 
         yield Raster(source, shape, transform, _stated_crs(file), stored, nodata is not None)
+
+
+def _lines(source: Source, stream: TextIO) -> _Lines:
+    for number, line in enumerate(iter(lambda: stream.readline(_MAX_LINE), ""), 1):
+        if len(line) == _MAX_LINE:
+            raise source.error(f"line {number} is past the limit of {_MAX_LINE:,} characters.")
+        if text := line.strip("\x1a \t\n"):  # DOS ended a file with 1A
+            yield number, text
 
 
 def _stated_crs(file: MapFile) -> str | None:
@@ -101,10 +110,13 @@ def _read_values(source: Source, lines: _Lines, shape: tuple[int, int]) -> Float
         if count + row.size <= values.size:
             values[count : count + row.size] = row
         count += row.size
+        if count > values.size:
+            break
     if count != values.size:
+        found = "more" if count > values.size else f"{count:,}"
         raise source.error(
             f"its header promises {shape[0]:,} rows of {shape[1]:,} values, {values.size:,} in "
-            f"all, but it holds {count:,}."
+            f"all, but it holds {found}."
         )
     if unclear and has_points:
         raise source.error(f"{unclear} stands among decimal points. Save it with points alone.")

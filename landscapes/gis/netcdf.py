@@ -44,7 +44,13 @@ def open_netcdf(file: MapFile) -> Iterator[Raster]:
     except (OSError, ValueError, TypeError, KeyError, IndexError, RuntimeError) as error:
         raise source.error("it is damaged, cut short or not NetCDF.") from error
     with dataset:
-        yield _raster(source, dataset)
+        try:
+            raster = _raster(source, dataset)
+        except InputError:
+            raise
+        except (OSError, ValueError, TypeError) as error:
+            raise source.error(f"its axes or attributes cannot be read: {error}.") from error
+        yield raster
 
 
 def _check_hdf5(file: MapFile) -> None:
@@ -83,10 +89,12 @@ def _raster(source: Source, dataset: xr.Dataset) -> Raster:
     x, y = variable[axes["x"]], variable[axes["y"]]
     crs = _stated_crs(mapping, x)
     fills = [value for key in ("_FillValue", "missing_value") for value in _list(attributes, key)]
-    low, high = _list(attributes, "valid_range") or (
-        attributes.get("valid_min", -np.inf),
-        attributes.get("valid_max", np.inf),
-    )
+    scale, offset = float(attributes.get("scale_factor", 1)), float(attributes.get("add_offset", 0))
+    if crs is None and source.crs is None and _has_curved_axes(dataset):
+        raise source.error(
+            "it gives each pixel a latitude, but its x and y have no CRS. "
+            f"Name that with {source.option('crs')}, or put it on a regular grid."
+        )
 
     def stored(rows: slice, columns: slice) -> tuple[NDArray, Flags]:
         try:
@@ -96,10 +104,7 @@ def _raster(source: Source, dataset: xr.Dataset) -> Raster:
                 missing |= is_nodata(values, float(fill))
             if str(attributes.get("_Unsigned")).lower() == "true":
                 values = values.astype(f"u{values.dtype.itemsize}")
-            limits = np.array([low, high])
-            if values.dtype.kind == "u" and limits.dtype.kind == "i" and high < 0:
-                limits = limits.astype(values.dtype)
-            return values, missing | (values < limits[0]) | (values > limits[1])
+            return values, missing | _out_of_range(values, attributes, scale, offset)
         except (OSError, TypeError, ValueError) as error:
             raise source.error(f"{variable.name} is damaged or does not hold numbers.") from error
 
@@ -111,13 +116,37 @@ def _raster(source: Source, dataset: xr.Dataset) -> Raster:
         stored,
         declares_nodata=bool(fills),
         unit=str(attributes.get("units", "")) or None,
-        scale=float(attributes.get("scale_factor", 1)),
-        offset=float(attributes.get("add_offset", 0)),
+        scale=scale,
+        offset=offset,
     )
 
 
 def _list(attributes: dict[Any, Any], key: str) -> list[Any]:
     return list(np.ravel(attributes.get(key, [])))
+
+
+def _out_of_range(
+    values: NDArray, attributes: dict[Any, Any], scale: float, offset: float
+) -> Flags:
+    limits = _list(attributes, "valid_range") or map(attributes.get, ("valid_min", "valid_max"))
+    outside = np.zeros(values.shape, dtype=bool)
+    for limit, is_beyond in zip(limits, (np.less, np.greater), strict=True):
+        if limit is None:
+            continue
+        limit = np.asarray(limit)
+        if limit.dtype.kind == "f" and values.dtype.kind != "f":  # then it is in unpacked units
+            outside |= is_beyond(values * scale + offset, limit)
+        else:
+            unsigned = "_Unsigned" in attributes and limit.itemsize == values.itemsize
+            outside |= is_beyond(values, limit.astype(values.dtype) if unsigned else limit)
+    return outside
+
+
+def _has_curved_axes(dataset: xr.Dataset) -> bool:
+    return any(
+        each.ndim == 2 and re.fullmatch(r"(nav_|x)?lat(itude)?", str(name).lower())
+        for name, each in dataset.variables.items()
+    )
 
 
 def _axes(variable: xr.DataArray) -> dict[str, Any]:
@@ -182,6 +211,8 @@ def _spacing(source: Source, axis: xr.DataArray, crs: str | None) -> tuple[float
     unit = str(axis.attrs.get("units", ""))
     if re.fullmatch(r"km|kilomet(er|re)s?", unit):
         centres *= 1000 / _crs_unit_m(source.crs or crs)
+    elif re.fullmatch(r"m|met(er|re)s?", unit):
+        centres /= _crs_unit_m(source.crs or crs)
     elif np.abs(np.diff(centres)).max(initial=0) > 180 and np.abs(centres).max() <= 360:
         is_longitude = re.search(r"\blon|degree", f"{axis.name} {unit}".lower())
         centres = np.unwrap(centres, period=360) if is_longitude else centres
@@ -197,6 +228,7 @@ def _spacing(source: Source, axis: xr.DataArray, crs: str | None) -> tuple[float
 
 def _crs_unit_m(crs: str | None) -> float:
     try:
-        return unit_m(CRS(crs))
+        parsed = CRS(crs)
     except CRSError:
         return 1.0
+    return unit_m(parsed) if parsed.is_projected else 1.0

@@ -30,13 +30,12 @@ def settle_crs(source: Source, stated: str | None, bounds: Bounds, *, fine: bool
         bounds: West, south, east and north, in the map's own coordinates.
         fine: Whether the map's detail is small enough for its coordinates to be degrees.
     """
-    if source.crs is not None and source.crs.strip().lower() in _PLANE:
-        return None
     crs = _parse(stated)
     example = source.option("crs", "EPSG:4326")
     if source.crs is not None:
-        own, crs = crs, _parse(source.crs)
-        if crs is None or not _on_earth(crs):
+        is_plane = source.crs.strip().lower() in _PLANE
+        own, crs = crs, None if is_plane else _parse(source.crs)
+        if not is_plane and (crs is None or not _on_earth(crs)):
             raise source.error(f"'{source.crs}' is not a known CRS. Give one such as {example}.")
         if own is not None and _on_earth(own) and not own.equals(crs, ignore_axis_order=True):
             source.warn(f"{source.option('crs')} overrules the file's own CRS, {own.name}.")
@@ -44,7 +43,7 @@ def settle_crs(source: Source, stated: str | None, bounds: Bounds, *, fine: bool
         raise source.error(f"its CRS is not understood. Name it with {source.option('crs')}.")
 
     if crs is None or not _on_earth(crs):
-        if fine and _within_degrees(bounds, 1.0):
+        if fine and source.crs is None and _within_degrees(bounds, 1.0):
             raise source.error(
                 f"it has no CRS, and its coordinates look like degrees. Name the CRS, as in "
                 f"{example}, or give {source.option('crs', 'metres')} if they are metres."

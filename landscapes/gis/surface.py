@@ -4,7 +4,7 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from landscapes.gis.pixels import tiles
-from landscapes.gis.projection import Projection, no_overlap, unit_degrees
+from landscapes.gis.projection import Projection, no_overlap, unit_degrees, unit_m
 from landscapes.gis.raster import Raster
 from landscapes.gis.reading import open_map
 from landscapes.gis.source import Source
@@ -32,6 +32,8 @@ def read_surface(source: Source, grid: Grid) -> Floats:
             f"its heights run from {np.nanmin(values):g} to {np.nanmax(values):g}, which cannot be "
             f"metres. Check their unit, and {source.option('nodata')}."
         )
+    if raster.crs and raster.crs.is_projected and unit_m(raster.crs) != 1 and not raster.unit:
+        source.warn("its heights state no unit and are read as metres, unlike its CRS.")
     first = (window[0].start, window[1].start)
     heights_m = _average(raster, values, first, grid)
     if np.isnan(heights_m).all():

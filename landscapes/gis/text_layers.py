@@ -63,7 +63,7 @@ def _geojson_crs(file: MapFile, member: Any) -> str | None:
             return f"EPSG:{code}"
     if file.source.crs is None:
         raise file.source.error(
-            "its CRS points to another source, which is not followed. "
+            "its CRS has no name, or points to another source, which is not followed. "
             f"Name it with {file.source.option('crs')}."
         )
     return None

@@ -108,7 +108,7 @@ def _from_raster(raster: Raster, grid: Grid) -> Shrub:
     bends = Projection(raster.source, raster.crs, grid.crs).bends
     if not bends and (raster.shape, raster.transform) == (grid.shape, grid.transform):
         tonnes = np.nan_to_num(values, copy=False) * (grid.cell_ha if units == "t/ha" else 1)
-        area_ha = (tonnes > 0) * grid.cell_ha
+        area_ha = np.where(tonnes > 0, grid.cell_ha, 0.0)
         return Shrub(tonnes, area_ha, tonnes.sum(), area_ha.sum(), description)
 
     values[values == 0] = np.nan

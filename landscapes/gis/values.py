@@ -105,8 +105,8 @@ def refuse_undeclared_nodata(
             if 0 < value < _HUGE:
                 fix += f", or {source.option('nodata', float('nan'))} if the value is real"
             raise source.error(
-                f"{typed} looks like a no-data value that the file does not declare. It stands "
-                f"{marked.sum():,} times, first at {place(int(marked.argmax()))}. {fix}."
+                f"{typed} looks like a no-data value that the file does not declare. It fills "
+                f"{marked.sum():,} of {marked.size:,} places, first at {place(int(marked.argmax()))}. {fix}."
             )
 
 

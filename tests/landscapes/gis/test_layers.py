@@ -56,7 +56,7 @@ def test_a_shapefile_needs_its_parts_whole(layer, read):
     path = layer([FIELD, FIELD], 4326, "map.shp", shrub=[1, 2])
     assert set(files_of(Source(path))) == set(path.parent.iterdir())
     path.with_suffix(".prj").unlink()
-    with pytest.raises(InputError, match="no CRS.*--crs"):
+    with pytest.raises(InputError, match=r"no CRS.*--crs"):
         read(path)
     path.write_bytes(path.read_bytes()[:-20])
     with pytest.raises(InputError, match="cut short"):
@@ -71,9 +71,9 @@ def test_layers_and_fields_are_listed(layer, read):
     GeoDataFrame({"id": [9], "shrub": [3]}, geometry=[HECTARE], crs=3035).to_file(
         path, layer="south"
     )
-    with pytest.raises(InputError, match="2 layers: north, south.*--layer"):
+    with pytest.raises(InputError, match=r"2 layers: north, south.*--layer"):
         read(path)
-    with pytest.raises(InputError, match="2 fields of numbers: wet, dry. .*--field"):
+    with pytest.raises(InputError, match=r"2 fields of numbers: wet, dry. .*--field"):
         read(path, layer="north")
     with pytest.raises(InputError, match="'x' is not a number"):
         read(path, layer="north", field="note")
@@ -85,7 +85,7 @@ def test_layers_and_fields_are_listed(layer, read):
 def test_outlines_without_numbers(layer, read):
     path = layer([HECTARE], note=["x"])
     assert read(path, field="2.5").total_t == pytest.approx(2.5)
-    with pytest.warns(UserWarning, match="given 1 t/ha.*--field 2.5"):
+    with pytest.warns(UserWarning, match=r"given 1 t/ha.*--field 2.5"):
         assert read(path).stand_area_ha == pytest.approx(1)
     with pytest.raises(InputError, match="no field of numbers"):
         read(path, "t")
@@ -145,7 +145,7 @@ def test_kml_and_kmz_with_folders_a_hole_and_heights(tmp_path, layer, zipped, re
     (tmp_path / "a.kml").write_text(text)
     for path in (tmp_path / "a.kml", zipped({"doc.kml": text}, "a.kmz")):
         assert read(path, layer="Stands").total_t == pytest.approx(2.5 * 0.75 * FIELD_HA)
-        with pytest.raises(InputError, match="Camps, Stands.*--layer"):
+        with pytest.raises(InputError, match=r"Camps, Stands.*--layer"):
             read(path)
     by_gdal = layer([FIELD], 4326, "b.kml", {"driver": "KML"}, shrub=[2.0])
     assert read(by_gdal).total_t == pytest.approx(2 * FIELD_HA)

@@ -83,7 +83,7 @@ def test_negative_and_empty_maps(tif, read):
 def test_a_stated_unit_serves_and_cannot_be_contradicted(tif, read, unit):
     path = tif([[3.0]], Affine(200, 0, 1000, 0, -200, 1000), then={"units": [unit]})
     assert read(path, None).total_t == pytest.approx(12)
-    with pytest.raises(InputError, match="contradicts --units t. Give --units t/ha"):
+    with pytest.raises(InputError, match=r"contradicts --units t. Give --units t/ha"):
         read(path, "t")
 
 
@@ -102,11 +102,11 @@ def test_crs_messages(tif, read):
     with pytest.raises(InputError, match="not a known CRS"):
         read(degrees, crs="EPSG:0")
     assert read(degrees, crs="metres").stand_area_ha == pytest.approx(1e-8)
-    with pytest.raises(InputError, match="not longitude and latitude.*--crs"):
+    with pytest.raises(InputError, match=r"not longitude and latitude.*--crs"):
         read(tif([[1.0]], crs=4326))
     with pytest.warns(UserWarning, match="overrules"):
         read(tif([[1.0]], crs=4326), crs="EPSG:32614")
-    with pytest.raises(InputError, match="no CRS, so it cannot be placed.*--crs"):
+    with pytest.raises(InputError, match=r"no CRS, so it cannot be placed.*--crs"):
         read_tonnes(Source(tif([[1.0]]), "t"), Grid(0, 0, 1, 1, 1, LOCAL.to_wkt()))
     with pytest.raises(InputError, match="landscape has no CRS"):
         read_tonnes(Source(tif([[1.0]], crs=32614), "t"), Grid(0, 0, 1, 1, 1))
@@ -136,7 +136,7 @@ def test_ascii_grid_with_centres_commas_and_wrapped_rows(tmp_path, encoding):
     "prj",
     [
         CRS(32614).to_wkt("WKT1_ESRI"),
-        "Projection    UTM\nZone          14\nDatum         WGS84\nUnits         METERS\nParameters",
+        "Projection UTM\nZone 14\nDatum WGS84\nUnits METERS\nParameters",
     ],
     ids=["WKT", "ArcInfo"],
 )
@@ -151,7 +151,7 @@ def test_a_zipped_ascii_grid_with_its_prj(zipped, read, prj):
     [
         ("1 2\n3 4x", "line 7, value 2: '4x' is not a number"),
         ("1 2\n3", "4 in all, but it holds 3"),
-        ("1 2 3\n4 5", "holds 5"),
+        ("1 2 3\n4 5", "holds more"),
         ("1.5 2\n3 1,234", "line 7: the comma in '1,234' stands among decimal points"),
     ],
 )
@@ -190,7 +190,7 @@ def test_packed_transposed_south_up_netcdf_in_degrees(tmp_path, tif, read, engin
     plain = tif(values, Affine(0.1, 0, -102, 0, -0.1, 24.2), 4326)
     found = read(tmp_path / "a.nc", cell_km=5, layer="shrub")
     assert found.tonnes == pytest.approx(read(plain, cell_km=5).tonnes)
-    with pytest.raises(InputError, match="shrub, rain.*--layer|rain, shrub.*--layer"):
+    with pytest.raises(InputError, match=r"shrub, rain.*--layer|rain, shrub.*--layer"):
         read(tmp_path / "a.nc")
 
 
@@ -203,6 +203,14 @@ def test_netcdf_axes_in_km_and_uneven(tmp_path, read):
     assert read(write([1.0, 2, 3])).total_t == pytest.approx(300)
     with pytest.raises(InputError, match="x is unevenly spaced"):
         read(write([1.0, 2, 4]))
+
+
+@pytest.mark.parametrize("valid_range", [np.array([0, 30], "i2"), np.array([0, 3], "f4")])
+def test_netcdf_valid_range_packed_or_not(tmp_path, read, valid_range):
+    values = np.array([[-5, 20, 40]], "i2")
+    variable = (("y", "x"), values, {"scale_factor": 0.1, "valid_range": valid_range})
+    xr.Dataset({"v": variable}, {"y": [50], "x": [50, 150, 250]}).to_netcdf(tmp_path / "a.nc")
+    assert read(tmp_path / "a.nc").tonnes.tolist() == [[0, 2, 0]]
 
 
 def test_terrain_is_averaged_in_metres_with_gaps_kept(tif):

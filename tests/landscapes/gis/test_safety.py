@@ -113,7 +113,7 @@ def test_sidecars_and_tags_that_point_elsewhere(tif, read, url):
     with rasterio.open(tagged, "r+") as dataset:
         dataset.update_tags(ns="OVERVIEWS", OVERVIEW_FILE=f"{url}.tif")
     for path in (masked, noted, tagged):
-        with pytest.raises(InputError, match="points to other sources|msk file"):
+        with pytest.raises(InputError, match=r"points to other sources|msk file"):
             read(path)
 
 
@@ -134,7 +134,7 @@ def test_a_crs_is_never_fetched(tif, layer, read, url):
 def test_links_in_geojson_and_kml(tmp_path, read, url):
     link = {"type": "link", "properties": {"href": url, "type": "proj4"}}
     (tmp_path / "a.geojson").write_text(json.dumps({**SQUARE.__geo_interface__, "crs": link}))
-    with pytest.raises(InputError, match="points to another source.*--crs"):
+    with pytest.raises(InputError, match=r"points to another source.*--crs"):
         read(tmp_path / "a.geojson")
     assert read(tmp_path / "a.geojson", "t", crs="EPSG:4326", field="3").total_t == 3
     for text in (

@@ -22,6 +22,7 @@ _GRID = {
 }
 _SUBJECTS = {"initial": "The initial stock", "shape": "The shape"}
 _MOST_UNMET = 0.02  # of the largest catch: the penalty on unmet catch lets a trace through
+_FAR_ABOVE_K = 1.5
 _FLAT_FACTOR = 4
 _FEW_DEGREES_OF_FREEDOM = 5
 
@@ -177,7 +178,10 @@ def _best_first(solution: Solution) -> Solution:
 def _doubts(likelihood: Likelihood, optima: Array, converged: bool) -> list[str]:
     best, doubts = optima[0], []
     if not converged:
-        doubts.append("The optimiser did not converge, so other values may fit better.")
+        doubts.append(
+            "The optimiser did not converge: other values may fit far better, so do not quote "
+            "these. If the stock was held very low for decades, fit only the earlier years."
+        )
     values = likelihood.values(best)
     lower = best < np.mean(likelihood.bounds, axis=0)
     for i in np.flatnonzero(likelihood.at_bound(best)):
@@ -185,6 +189,11 @@ def _doubts(likelihood: Likelihood, optima: Array, converged: bool) -> list[str]
         doubts.append(
             f"{_SUBJECTS.get(name, name)} rests on the {'lower' if lower[i] else 'upper'} bound "
             f"of the search, at {values[name]:.4g}: the bound set it, not the data."
+        )
+    if "initial" in likelihood.free and (excess := values["initial"] / values["K"]) > _FAR_ABOVE_K:
+        doubts.append(
+            f"The initial stock is {excess:.1f} times K, so the fit puts the first decline down "
+            "to crowding and not to the catch. Try an initial stock of K, or a known one."
         )
     doubts += _flatness(likelihood, optima)
     if likelihood.history(best)[1] > 0:

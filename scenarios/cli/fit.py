@@ -37,6 +37,7 @@ def command(
     fix: Annotated[
         list[str] | None, _flag("NAME=VALUE", "A known r, K or shape. Repeatable.")
     ] = None,
+    last_year: Annotated[int | None, _flag("YEAR", "Leave out the years after this.")] = None,
     out: Annotated[Path | None, _flag("DIR", "Write a report with every analysis below.")] = None,
     profile: Annotated[
         bool, typer.Option("--profile", help="Give profile-likelihood intervals.")
@@ -66,7 +67,7 @@ def command(
     encoding: Annotated[str | None, _flag("NAME", "Of a text file, as cp1252.")] = None,
     json: Json = False,
 ) -> None:
-    """Fit an aggregate model to catch and an index by maximum likelihood.
+    """Fit an aggregate model to a table of catches, or to a run.
 
     Example: guayule fit catches.csv --model fox --initial free --out results/fox
     """
@@ -87,6 +88,7 @@ def command(
         model,
         initial=_initial(initial),
         fixed=dict(map(_fixed, fix or ())),
+        last_year=last_year,
         options=TableOptions(names, decimal, sheet, encoding),
         index_at=index_at,
         stock_at=stock_at,

@@ -81,6 +81,7 @@ def fit(
     *,
     initial: Initial | None = None,
     fixed: Mapping[str, float] | None = None,
+    last_year: int | None = None,
     options: TableOptions | None = None,
     index_at: str | None = None,
     stock_at: str | None = None,
@@ -101,6 +102,7 @@ def fit(
         initial: The stock at the start of the first year: "K", "free" or a number. By default
             "K" for a table and "free" for a run.
         fixed: Known values of "r", "K" or "shape".
+        last_year: The last year to fit, if not the record's.
         options: The table's column names, decimal mark, sheet and encoding.
         index_at: The table's index follows the stock at the "start" of the year (the default),
             or over a "harvest" that comes after growth.
@@ -133,6 +135,8 @@ def fit(
         if is_run
         else read_table(path, options or TableOptions(), index_at or "start", stock_at or "start")
     )
+    if last_year is not None:
+        record = record.until(last_year)
     usual: tuple[str, Initial] = ("beverton-holt", "free") if is_run else ("schaefer", "K")
     try:
         initial = usual[1] if initial is None else initial

@@ -1,8 +1,8 @@
 """The record to fit, from a user's table or from a result folder."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -46,6 +46,14 @@ class Source:
     observed: str
     true_stock: Array | None = None
     warnings: tuple[str, ...] = ()
+
+    def until(self, year: int) -> Self:
+        """Return the source without the years after one."""
+        first, last = self.series.years[[0, -1]]
+        if not first <= year <= last:
+            raise InputError(f"{self.path} covers {first}-{last}, so it cannot end in {year}.")
+        true_stock = None if self.true_stock is None else self.true_stock[: year - first + 2]
+        return replace(self, series=self.series.until(year), true_stock=true_stock)
 
 
 def read_table(path: Path, options: TableOptions, index_at: str, stock_at: str) -> Source:

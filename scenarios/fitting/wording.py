@@ -7,6 +7,9 @@ from abm.aggregate import GROWTH_LAWS, Interval
 from scenarios.fitting.assessment import Assessment
 
 
+_UNFINISHED = "The search did not converge. To fit fewer years, give --last-year."
+
+
 class Passage(NamedTuple):
     """A heading, a table whose first row is its header, and the sentences that go with it."""
 
@@ -65,8 +68,8 @@ def _estimates(fit: Assessment) -> Passage:
     if fit.model == "beverton-holt":
         notes.append(f"The yearly growth factor is a = e^r = {math.exp(fit.r):.4f}.")
     if any("*" in cell for row in table for cell in row):
-        notes.append("* The search set this limit, so the data may allow values beyond it.")
-    return Passage("Estimates", table, notes)
+        notes.append("The search set the limits marked *, so the data may allow values beyond.")
+    return Passage("Estimates", table, notes if fit.converged else [_UNFINISHED, *notes])
 
 
 def _span(interval: Interval) -> str:
@@ -79,16 +82,17 @@ def _truth(fit: Assessment) -> Passage | None:
         return None
     true, years = fit.source.true_stock, fit.series.years
     table = [["Stock, t", "Estimated", "True"]]
-    dates = {
-        f"Start of {years[0]}": 0,
-        **{f"End of {years[at - 1]}": at for at in (int(true.argmin()), len(years)) if at},
-    }
+    dates = {f"Start of {years[0]}": 0}
+    if true.min() < 0.99 * min(true[0], true[-1]):
+        dates[f"End of {years[true.argmin() - 1]}, the lowest"] = int(true.argmin())
+    dates[f"End of {years[-1]}"] = len(years)
     table += [[date, figure(fit.stock[at]), figure(true[at])] for date, at in dates.items()]
     notes = [
         f"From harvest and daily take alone, an analyst would put the MSY at {figure(fit.msy)} t "
-        f"a year, and the stock at {figure(fit.tracking.median_stock_ratio)} times its true size "
+        f"a year, and the stock at {fit.tracking.median_stock_ratio:,.2f} times its true size "
         "in the median year of work."
     ]
+    notes = notes if fit.converged else [_UNFINISHED]
     elasticity = fit.tracking.take_elasticity
     if math.isfinite(fit.tracking.take_correlation):
         verdict = "follows the stock nearly in proportion, as the fit assumes"

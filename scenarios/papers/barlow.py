@@ -60,7 +60,7 @@ def _yields(paper: Paper) -> None:
         paper.implies(f"p = {p}: q", q, model.q)
         paper.implies(f"p = {p}: consumers at E = 0", consumers, float(model.equilibrium(0)[1]))
         if p <= 0.5:
-            reason = "The paper reads effort to the nearest 0.05."
+            reason = "It holds to the nearest 0.05."
             paper.prints(f"p = {p}: effort at MSY, as read", "0.20", best, reason, within=0.025)
         paper.implies(f"p = {p}: effort at MSY", effort, best)
         paper.implies(f"p = {p}: MSY", msy, float(model.sustained_yield(best)))

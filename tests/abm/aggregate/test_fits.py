@@ -142,6 +142,12 @@ def test_a_bound_warns():
     assert any("r rests on the lower bound" in warning for warning in found.warnings)
 
 
+def test_an_initial_stock_far_above_capacity_warns():
+    catch, stock = history(initial=2000)
+    found = fit_series(Series.of(YEARS, catch, stock[:-1]), initial="free")
+    assert "2.0 times K" in found.warnings[0]
+
+
 def test_a_search_cut_short_warns(monkeypatch):
     monkeypatch.setattr(shooting, "_DIRECT_STEPS", 0)
     catch, stock = history(rates=np.linspace(0.1, 0.8, 60), r=0.65)

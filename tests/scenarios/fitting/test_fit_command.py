@@ -83,6 +83,8 @@ def test_a_take_in_proportion_reveals_the_true_stock(run_folder):
     found = scenarios.fit(run_folder(1))
     assert found.stock[1:] == pytest.approx(END)
     assert found.tracking[2:] == pytest.approx((1, 1, 1))
+    earlier = scenarios.fit(run_folder(1), last_year=2009)
+    assert earlier.tracking[:2] == pytest.approx((END[19], END[19]))
 
 
 def test_the_report_of_a_run_shows_a_take_that_hides_the_decline(guayule, run_folder, tmp_path):

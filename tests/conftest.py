@@ -1,3 +1,5 @@
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -34,3 +36,27 @@ def outside_data():
     if not folder.is_dir():
         pytest.skip("the folder of outside data is absent")
     return folder
+
+
+@pytest.fixture
+def browser_page():
+    """A page in headless Chromium. Its errors, in the console or uncaught, fail the test."""
+    missing = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    executable = next(filter(None, map(shutil.which, names)), None)
+    if not executable:
+        missing("there is no Chromium on PATH")
+    try:
+        from playwright.sync_api import sync_playwright
+    except ImportError:
+        missing("playwright is not installed")
+
+    errors = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable)
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(str(error)))
+        yield page
+        browser.close()
+    assert not errors

@@ -11,6 +11,9 @@ from landscapes.errors import InputError
 
 # Each is a module of this package with a function named `command`.
 COMMANDS: tuple[str, ...] = (
+    "run",
+    "scenarios",
+    "new",
     "reproduce",
     "fit",
     "landscape",

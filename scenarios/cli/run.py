@@ -1,0 +1,71 @@
+"""`guayule run`: one scenario, to a result folder."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from landscapes.errors import InputError
+from scenarios.cli.console import print_json, progress_bar
+from scenarios.cli.options import Json, Plugins, ScenarioName, Seed, Settings, load_scenario
+
+
+def command(
+    name: ScenarioName,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The result folder. Without it, results/SCENARIO."),
+    ] = None,
+    no_figures: Annotated[
+        bool, typer.Option("--no-figures", help="Leave out figures/ and report.html.")
+    ] = False,
+    animate: Annotated[bool, typer.Option("--animate", help="Also write depletion.gif.")] = False,
+    settings: Settings = None,
+    seed: Seed = None,
+    plugins: Plugins = None,
+    json: Json = False,
+) -> None:
+    """Run a scenario, and write its tables, maps and report.
+
+    Example: guayule run cedros-history --set harvesters.crew_size=5 --out results/history
+    """
+    from scenarios.results.headlines import headlines, limit_warning
+    from scenarios.results.netcdf import check_size
+    from scenarios.runs.single import run
+
+    scenario = load_scenario(name, settings, seed, plugins)
+    out = out or Path("results", _stem(scenario.origin.name))
+    _check_out(out)
+    check_size(scenario.landscape.build().grid, len(scenario.years))
+    with progress_bar("Running") as progress:
+        result = run(scenario, progress=progress)
+    with progress_bar("Writing"):
+        result.save(out, figures=not no_figures, animate=animate)
+
+    if warning := limit_warning(result.summary):
+        typer.echo(f"Warning: {warning}", err=True)
+    if json:
+        print_json(result.summary)
+        return
+    typer.echo(scenario.title)
+    written = ("Wrote", str(out)) if no_figures else ("Report", str(out / "report.html"))
+    for label, text in [*headlines(result.summary), written]:
+        typer.echo(f"  {label:<20}{text}")
+
+
+def _stem(name: str) -> str:
+    """Every result's file is scenario.toml, so such a file goes by its folder's name."""
+    path = Path(name)
+    return (path.resolve().parent.name if path.name == "scenario.toml" else "") or path.stem
+
+
+def _check_out(out: Path) -> None:
+    from scenarios.results.folder import check_replaceable
+
+    check_replaceable(out)
+    parent = next(folder for folder in out.resolve().parents if folder.exists())
+    if not parent.is_dir():
+        raise InputError(f"--out {out}: {parent} is a file, so it cannot hold a folder.")
+    if not os.access(parent, os.W_OK | os.X_OK):
+        raise InputError(f"--out {out}: you may not write in {parent}. Give another folder.")

@@ -1,0 +1,40 @@
+"""Writing a result folder."""
+
+import warnings
+from io import BytesIO
+from pathlib import Path
+
+from landscapes.gis import write_raster
+from scenarios.results.folder import replacing
+from scenarios.results.netcdf import check_size, write_stock
+from scenarios.results.result import Result
+from scenarios.results.scenario_file import write_scenario
+from scenarios.results.stand_maps import depletion_raster
+from scenarios.results.text import write_csv, write_json
+
+
+def save(result: Result, folder: Path, figures: bool, animate: bool) -> None:
+    """Write every file of a result, and put the folder in place once all are there."""
+    grid = result.landscape.grid
+    check_size(grid, len(result.history.stock_t))
+    with replacing(folder, "run") as draft:
+        write_csv(result.annual, draft / "annual.csv")
+        write_json(result.summary, draft / "summary.json")
+        write_scenario(result.scenario.model_copy(update={"aggregate": result.aggregate}), draft)
+        write_stock(result, draft / "stock.nc")
+        depletion = depletion_raster(result)
+        write_raster(draft / "depletion.tif", depletion, grid, name="depletion", units="1")
+        _write_patches(result, draft / "stands.gpkg")
+        if figures:
+            from scenarios.report.run import write_report
+
+            write_report(result, draft)
+
+
+def _write_patches(result: Result, path: Path) -> None:
+    # Through memory, as GDAL reads meaning into a path. Version 1.2 opens in older QGIS too.
+    content = BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        result.patches.to_file(content, driver="GPKG", layer="stands", VERSION="1.2")
+    path.write_bytes(content.getvalue())

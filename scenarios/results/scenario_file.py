@@ -1,0 +1,86 @@
+"""A scenario written back to TOML, with every value filled in."""
+
+import filecmp
+import re
+import shutil
+import sys
+from functools import reduce
+from operator import getitem
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import tomli_w
+
+from abm.staffing import CrewKind
+from landscapes.errors import InputError
+from landscapes.parameters import Part
+from landscapes.places import MapFile
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.sections import walk
+
+
+def scenario_text(scenario: Scenario) -> str:
+    """Return a scenario as TOML. Any maps are named where they lie on this machine."""
+    return _text(scenario, scenario.to_table())
+
+
+def write_scenario(scenario: Scenario, folder: Path, name: str = "scenario.toml") -> Path:
+    """Write a scenario into a folder with copies of its maps, so that the folder can be moved.
+
+    The folder is meant to be one that ``replacing`` yields. Nothing in it is overwritten.
+
+    Returns:
+        The scenario's file.
+    """
+    table, folder = scenario.to_table(), Path(folder)
+    copies: dict[Path, PurePosixPath] = {}
+    for keys, files in map_files(scenario).items():
+        if files[0] not in copies:
+            # A folder for each map keeps apart files of one name, and their side-cars.
+            place = PurePosixPath("inputs", re.sub(r"[^a-z0-9]+", "-", " ".join(keys).lower())[:60])
+            while place in (copy.parent for copy in copies.values()):
+                place = place.with_name(f"{place.name}_")
+            for file in files:
+                _copy(file, folder / place / file.name)
+            copies[files[0]] = place / files[0].name
+        reduce(getitem, keys, table)["file"] = str(copies[files[0]])
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / name).open("x", encoding="utf-8", newline="\n") as toml:
+        toml.write(_text(scenario, table))
+    return folder / name
+
+
+def map_files(scenario: Scenario) -> dict[tuple[str, ...], list[Path]]:
+    """Return the files of each map that a scenario names, by the keys of its section."""
+    maps = {keys: section for keys, section in walk(scenario) if isinstance(section, MapFile)}
+    if not maps:
+        return {}
+    from landscapes.gis import files_of
+
+    return {keys: files_of(section.source(".".join(keys))) for keys, section in maps.items()}
+
+
+def _copy(file: Path, copy: Path) -> None:
+    if not copy.exists():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+    elif not filecmp.cmp(file, copy, shallow=False):
+        raise InputError(f"{copy} exists and differs from {file}, so it was left as it is.")
+
+
+def _text(scenario: Scenario, table: dict[str, Any]) -> str:
+    comments = "".join(f"# {note}\n" for note in _plugin_notes(scenario))
+    return comments + tomli_w.dumps(table)
+
+
+def _plugin_notes(scenario: Scenario) -> list[str]:
+    notes = set()
+    for _, section in walk(scenario):
+        part = section.new_behaviour() if isinstance(section, CrewKind) else section
+        module = type(part).__module__
+        if isinstance(part, Part) and not module.startswith(("abm.", "landscapes.")):
+            file = getattr(sys.modules.get(module), "__file__", None)
+            plugin = Path(file).name if file else "FILE.py"
+            note = f"The {part.selector} '{part.name}' is not built in. Run with --plugin {plugin}"
+            notes.add("".join(filter(str.isprintable, note)))
+    return sorted(notes)

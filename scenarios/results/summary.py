@@ -1,0 +1,157 @@
+"""A run's headline figures, as ``summary.json`` holds them."""
+
+import json
+import math
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import PurePath, PureWindowsPath
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from abm.aggregate.anderson import msy, years_to_exhaustion
+from abm.economics import per
+from landscapes.parameters import Parameters
+from scenarios.results.folder import checksum
+from scenarios.results.scenario_file import map_files
+from scenarios.results.text import to_json
+from scenarios.schema.observations import Observation
+from scenarios.schema.scenario import Scenario
+
+if TYPE_CHECKING:
+    from scenarios.results.result import Result
+
+SUMMARY_FORMAT = 1
+_PACKAGES = ("guayule", "mesa", "numba", "numpy", "scipy")
+
+
+def summarise(result: "Result") -> dict[str, Any]:
+    """Return plain values only. A figure that a run does not have is None."""
+    scenario, annual = result.scenario, result.annual
+    harvest_t, worker_days = annual.harvest_t.sum(), annual.worker_days.sum()
+    short = np.flatnonzero(annual.shortfall_t > 0)
+    money = scenario.economics
+    summary = {
+        "format": SUMMARY_FORMAT,
+        "scenario": _file_name(scenario.origin.name),
+        "title": scenario.title,
+        "start_year": scenario.start_year,
+        "end_year": scenario.end_year,
+        "synthetic_stands": result.landscape.synthetic,
+        "capacity_t": result.landscape.capacity_t,
+        "initial_stock_t": annual.stock_start_t.iloc[0],
+        "final_stock_t": annual.stock_end_t.iloc[-1],
+        "lowest_stock_t": annual.stock_end_t.min(),
+        "lowest_stock_year": annual.year[annual.stock_end_t.idxmin()],
+        "total_harvest_t": harvest_t,
+        "total_shortfall_t": annual.shortfall_t.sum(),
+        "total_worker_days": worker_days,
+        "kg_per_worker_day": per(1000 * harvest_t, worker_days),
+        "haul_km": per((annual.haul_km * annual.harvest_t).sum(), harvest_t),
+        **_first("first_shortfall", int(short[0]) + 1 if short.size else None, scenario),
+        "years_at_worker_limit": result.years_at_limit,
+        "net_present_value": annual.discounted_profit.sum() if money else None,
+        "currency": money.currency if money else None,
+        "aggregate": _aggregate(result),
+        "fit": _fit(result),
+        "changes": {key: _change(key, value) for key, value in scenario.origin.changes.items()},
+        "seeds": {"run": scenario.seed, "landscape": scenario.landscape.seed},
+        "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
+        "inputs": _inputs(scenario),
+    }
+    return json.loads(to_json(summary))
+
+
+def _first(event: str, year_of_run: int | None, scenario: Scenario) -> dict[str, int | None]:
+    year = None if year_of_run is None else scenario.years[year_of_run - 1]
+    return {f"{event}_year": year, f"{event}_year_of_run": year_of_run}
+
+
+def _aggregate(result: "Result") -> dict[str, Any]:
+    line, annual = dict(result.aggregate), result.annual
+    a, capacity_t = line["a"], line["capacity_t"]
+    demand_t = (annual.harvest_t + annual.shortfall_t).to_numpy()
+    unmet = years_to_exhaustion(line["initial_t"], demand_t, a, capacity_t)
+    return {
+        **line,
+        "final_stock_t": annual.aggregate_stock_end_t.iloc[-1],
+        **_first("first_shortfall", unmet, result.scenario),
+        "msy_t": msy(a, capacity_t)._asdict(),
+    }
+
+
+def _fit(result: "Result") -> dict[str, Any] | None:
+    if not result.scenario.observed:
+        return None
+    end_t = result.annual.aggregate_stock_end_t
+    line = pd.DataFrame(
+        {
+            "year": result.annual.year,
+            "stock_start_t": end_t.shift(fill_value=result.aggregate.initial_t),
+            "stock_end_t": end_t,
+        }
+    )
+    rows: list[dict[str, Any]] = []
+    for point in result.scenario.observed:
+        agents, aggregate = point.simulated(result.annual), point.simulated(line)
+        rows.append(
+            {
+                "quantity": point.quantity,
+                "year": point.years[0],
+                "to_year": point.years[-1],
+                "role": _role(point, result.scenario),
+                "observed": point.value,
+                "agents": agents,
+                "aggregate": aggregate,
+                "agents_error": agents / point.value - 1,
+                "aggregate_error": aggregate / point.value - 1,
+            }
+        )
+    compared = [row for row in rows if row["role"] == "compared"]
+    stocks = [row for row in compared if row["quantity"] in line]
+    return {
+        "fitted": result.scenario.fitted,
+        "agents_rms_error": _rms([row["agents_error"] for row in compared]),
+        "agents_stock_rms_error": _rms([row["agents_error"] for row in stocks]),
+        "aggregate_stock_rms_error": _rms([row["aggregate_error"] for row in stocks]),
+        "observations": rows,
+    }
+
+
+def _role(point: Observation, scenario: Scenario) -> str:
+    if point.quantity == "price_per_t":
+        return "shown"
+    at_start = point.quantity == "stock_start_t" and point.years[-1] == scenario.start_year
+    return "input" if at_start else "compared"
+
+
+def _rms(errors: list[float]) -> float:
+    """One missing error makes it NaN, since leaving that out would flatter the run."""
+    return math.sqrt(per(sum(error * error for error in errors), len(errors)))
+
+
+def _inputs(scenario: Scenario) -> list[dict[str, str]]:
+    maps = {path: checksum(path) for files in map_files(scenario).values() for path in files}
+    checksums = scenario.origin.checksums | maps
+    return [{"file": path.name, "sha256": digest} for path, digest in checksums.items()]
+
+
+def _change(key: str, value: Any) -> Any:
+    """Return a changed key's value in plain terms, and a file without its folders."""
+    if isinstance(value, Parameters):
+        value = value.to_table()
+    if isinstance(value, Mapping) or hasattr(value, "to_dict"):
+        return {str(name): _change(str(name), item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_change(key, item) for item in value]
+    if isinstance(value, PurePath) or (isinstance(value, str) and key.split(".")[-1] == "file"):
+        return _file_name(str(value))
+    return (
+        value if isinstance(value, int | float | None) or hasattr(value, "tolist") else str(value)
+    )
+
+
+def _file_name(path: str) -> str:
+    return PureWindowsPath(path).name  # which splits at either kind of slash

@@ -25,10 +25,20 @@ def save(result: Result, folder: Path, figures: bool, animate: bool) -> None:
         depletion = depletion_raster(result)
         write_raster(draft / "depletion.tif", depletion, grid, name="depletion", units="1")
         _write_patches(result, draft / "stands.gpkg")
-        if figures:
-            from scenarios.report.run import write_report
+        if figures or animate:
+            _write_pictures(result, draft, figures, animate)
 
-            write_report(result, draft)
+
+def _write_pictures(result: Result, folder: Path, figures: bool, animate: bool) -> None:
+    # Imported here, so that a run without pictures never loads Matplotlib.
+    from scenarios.figures.film import Film
+    from scenarios.report.run import write_report
+
+    film = Film(result)
+    if figures:
+        write_report(result, folder, film)
+    if animate:
+        film.write_gif(folder / "depletion.gif")
 
 
 def _write_patches(result: Result, path: Path) -> None:

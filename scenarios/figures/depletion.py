@@ -1,0 +1,133 @@
+"""Maps of depletion at a run's telling moments."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from landscapes.errors import InputError
+from scenarios.figures.maps import draw_key, plot_map
+from scenarios.figures.panels import WIDTH_IN, Panels, as_given, listed, mass_of, sized
+from scenarios.figures.scenery import frame_km
+from scenarios.figures.style import house_style
+from scenarios.results.stand_maps import share_gone
+
+if TYPE_CHECKING:
+    from scenarios.results.result import Result
+
+DEPLETION_LABEL = "Share of the stand's capacity gone (%)"
+_USUAL_COUNT = 5
+
+
+class Moment(NamedTuple):
+    """The start or the end of a year."""
+
+    year: int
+    at_end: bool = True
+
+    def __str__(self) -> str:
+        return f"{'End' if self.at_end else 'Start'} of {self.year}"
+
+    def years_gone(self, result: "Result") -> int:
+        """Return how many years of a run lie before it."""
+        return self.year - result.scenario.start_year + self.at_end
+
+    def stock_t(self, result: "Result") -> Any:
+        """Return each stand's stock."""
+        gone = self.years_gone(result)
+        return result.history.stock_t[gone - 1] if gone else result.history.initial_t
+
+    def closed(self, result: "Result") -> Any:
+        """Return which stands are closed in its year."""
+        return result.history.closed[self.year - result.scenario.start_year]
+
+
+def telling_moments(result: "Result", count: int = _USUAL_COUNT) -> list[Moment]:
+    """Return the start, the low point, the inventories, the first shortfall and the end.
+
+    Those are taken in that order until there are enough. Any room left goes to the years that
+    differ most from those taken.
+    """
+    scenario, summary = result.scenario, result.summary
+    inventories = sorted(
+        Moment(point.year, point.quantity == "stock_end_t")
+        for point in scenario.observed
+        if point.quantity.startswith("stock") and len(point.years) == 1
+    )
+    start = Moment(scenario.start_year, at_end=False)
+    later = [moment for moment in inventories if moment != start]
+    spread = np.linspace(0, len(later) - 1, min(len(later), max(count - 2, 0))).round()
+    years = (summary["first_shortfall_year"], scenario.end_year)
+    wishes = [start, Moment(summary["lowest_stock_year"]), *(later[int(i)] for i in spread)]
+    wishes += [Moment(year) for year in years if year is not None]
+    chosen: dict[int, Moment] = {}
+    for moment in wishes:
+        if len(chosen) < count:
+            chosen.setdefault(moment.years_gone(result), moment)
+
+    stock_t = np.append(summary["initial_stock_t"], result.annual.stock_end_t)
+    path = np.column_stack([stock_t / summary["capacity_t"], np.linspace(0, 0.2, stock_t.size)])
+    while len(chosen) < min(count, len(path)):
+        gone = int(np.abs(path[:, None] - path[list(chosen)]).sum(axis=2).min(axis=1).argmax())
+        chosen[gone] = Moment(scenario.years[gone - 1])
+    return [chosen[gone] for gone in sorted(chosen)]
+
+
+@house_style()
+def plot_depletion(
+    result: "Result", axes: Panels = None, *, years: Sequence[int] | None = None
+) -> Any:
+    """Draw maps of the share of capacity gone, on one colour scale.
+
+    Args:
+        result: A run with maps.
+        axes: One for each map. A spare one, or a single one without ``years``, gets each stand
+            at its own lowest point, as in ``depletion.tif``.
+        years: The years at whose end to draw. Without them, the run's telling moments.
+    """
+    history, landscape = result.history, result.landscape
+    for year in years or ():
+        if year not in result.scenario.years:
+            raise InputError(f"The run has no year {year}.")
+    given = None if axes is None or isinstance(axes, Figure) else listed(axes)
+    if years:
+        moments = [Moment(year) for year in years]
+    elif given and len(given) == 1:
+        moments = []
+    else:
+        moments = telling_moments(result, len(given) if given else _USUAL_COUNT)
+    panels = given or _lay_out(axes, result, len(moments))
+    if len(panels) < len(moments):
+        raise InputError(f"{len(moments)} years need as many axes, not {len(panels)}.")
+
+    mass, wild = mass_of(result), " wild" * bool(landscape.planted)
+    maps = []
+    for moment in moments:
+        stock_t = moment.stock_t(result)
+        title = f"{moment}: {mass(stock_t[landscape.wild].sum())}{wild}"
+        maps.append((title, stock_t, moment.closed(result)))
+    if len(panels) > len(maps):
+        maps.append(("Each stand at its lowest", history.lowest_t, history.closed.all(axis=0)))
+    for ax in panels:
+        ax.set_axis_off()
+    for ax, (title, stock_t, closed) in zip(panels, maps, strict=False):
+        gone = 100 * share_gone(landscape, stock_t)
+        plot_map(
+            landscape, gone, ax, label=None, limits=(0, 100), closed=closed, plants=result.plants
+        )
+        ax.set_title(title)
+    bar = panels[0].figure.colorbar(
+        panels[0].images[-1], ax=panels, location="bottom", shrink=0.6, aspect=35, pad=0.015
+    )
+    draw_key(bar, DEPLETION_LABEL, landscape, any(closed.any() for *_, closed in maps))
+    return as_given(panels, axes)
+
+
+def _lay_out(figure: Any, result: "Result", count: int) -> list[Axes]:
+    columns, frame = min(count, 2), frame_km(result.landscape)
+    rows, tallness = math.ceil(count / columns), frame.height / frame.width
+    figure = sized(figure, rows * (0.3 + 0.96 * tallness * WIDTH_IN / columns) + 1.1)
+    return listed(figure.subplots(rows, columns, gridspec_kw={"wspace": 0.02, "hspace": 0.02}))

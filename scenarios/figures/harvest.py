@@ -1,0 +1,130 @@
+"""The charts of every run: stock and harvest, daily take and haul, and growth against stock."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from abm.aggregate.anderson import grow, msy
+from abm.aggregate.growth import GROWTH_LAWS
+from scenarios.figures.panels import (
+    OnePanel,
+    Panels,
+    as_given,
+    draw_line,
+    draw_record,
+    finish,
+    mass_of,
+    over_years,
+    say_if_empty,
+    stacked,
+    year_edges,
+)
+from scenarios.figures.style import AGENTS, AGGREGATE, MUTED, PALETTE, house_style
+
+if TYPE_CHECKING:
+    from scenarios.results.result import Result
+
+_EARLY_TO_LATE = ListedColormap(colormaps["Blues"](np.linspace(0.25, 1, 256)))
+
+
+@house_style()
+def plot_stock(result: "Result", axes: Panels = None) -> Any:
+    """Draw the stock of the agents, the aggregate line and the record, with the harvest below.
+
+    Args:
+        result: A finished run.
+        axes: Two axes, or one for the stock alone.
+    """
+    panels, mass, annual = stacked(axes, 3.2, 1.7), mass_of(result), result.annual
+    ax, edges = panels[0], year_edges(result)
+    agents_t = np.append(annual.stock_start_t.iloc[0], annual.stock_end_t)
+    line_t = np.append(result.summary["aggregate"]["initial_t"], annual.aggregate_stock_end_t)
+    ax.plot(edges, agents_t / mass.tonnes, color=AGENTS, label="Agents")
+    ax.plot(edges, line_t / mass.tonnes, "--", color=AGGREGATE, label="Aggregate")
+    draw_record(ax, result, "stock_start_t", "stock_end_t", scale=mass.tonnes)
+    finish(ax, f"Stock ({mass.unit})")
+    if len(panels) > 1:
+        _draw_harvest(panels[1], result)
+    over_years(panels, result)
+    return as_given(panels, axes)
+
+
+def _draw_harvest(ax: Axes, result: "Result") -> None:
+    mass, annual, edges = mass_of(result), result.annual, year_edges(result)
+    harvest = annual.harvest_t.to_numpy() / mass.tonnes
+    ax.stairs(harvest, edges, fill=True, color=AGENTS, alpha=0.75, lw=0, label="Harvest")
+    if annual.shortfall_t.any():
+        demand = harvest + annual.shortfall_t.to_numpy() / mass.tonnes
+        ax.stairs(demand, edges, baseline=harvest, fill=True, color="#F2D49B", label="Shortfall")
+    draw_record(ax, result, "harvest_t", scale=mass.tonnes)
+    finish(ax, f"Harvest\n({mass.unit} a year)")
+
+
+@house_style()
+def plot_take(result: "Result", axes: Panels = None) -> Any:
+    """Draw the daily take with any record of it, and the mean haul below.
+
+    Args:
+        result: A finished run.
+        axes: Two axes, or one for the take alone.
+    """
+    panels = stacked(axes, 2.7, 1.9)
+    labels = {"kg_per_worker_day": "Daily take\n(kg a worker)", "haul_km": "Mean haul\n(km)"}
+    for ax, (column, label) in zip(panels, labels.items(), strict=False):
+        draw_line(ax, result, column, color=AGENTS, label="Agents")
+        draw_record(ax, result, column)
+        say_if_empty(ax, result, column)
+        finish(ax, label)
+    over_years(panels, result)
+    return as_given(panels, axes)
+
+
+@house_style()
+def plot_growth(result: "Result", axes: OnePanel = None) -> Axes:
+    """Draw each year's growth against the wild stock, on the aggregate curve with its MSY."""
+    (ax,), mass, line = stacked(axes, 4.4), mass_of(result), result.summary["aggregate"]
+    a, capacity_t, annual = line["a"], line["capacity_t"], result.annual
+    stock_t = np.linspace(0, capacity_t, 200)
+    growth_t = grow(stock_t, a, capacity_t) - stock_t
+    label = f"Aggregate, a = {a:.5g}"
+    ax.plot(stock_t / mass.tonnes, growth_t / mass.tonnes, "--", color=AGGREGATE, label=label)
+    peak_t = np.array([capacity_t / (math.sqrt(a) + 1), msy(a, capacity_t).exact])
+    label = f"Its MSY, {mass(peak_t[1])} a year"
+    style: Any = {"color": PALETTE[1], "markersize": 14, "mec": "white", "mew": 0.6}
+    ax.plot(*peak_t / mass.tonnes, "*", label=label, zorder=4, **style)
+    _draw_own_law(ax, result)
+
+    wild_t = annual.stock_start_t.to_numpy()
+    if result.landscape.planted:
+        ends_t = result.history.stock_t[:-1, result.landscape.wild].sum(axis=1)
+        wild_t = np.append(wild_t[0], ends_t)
+    dots = ax.scatter(wild_t / mass.tonnes, annual.growth_t / mass.tonnes, 22, annual.year)
+    dots.set(cmap=_EARLY_TO_LATE, clim=year_edges(result)[[0, -1]], zorder=3)
+    dots.set(edgecolor=AGENTS, linewidth=0.4)
+    ax.plot([], [], "o", color=AGENTS, markersize=5, label="Agents, a dot a year")
+    years = MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    ax.figure.colorbar(dots, ax=ax, label="Year", ticks=years, format="{x:z.0f}", aspect=30)
+
+    finish(ax, f"Growth ({mass.unit} a year)", from_zero=annual.growth_t.min() >= 0)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0.1)
+    ax.set_xlabel(f"Wild stock at the start of the year ({mass.unit})")
+    ax.set_xlim(left=0)
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+    return ax
+
+
+def _draw_own_law(ax: Axes, result: "Result") -> None:
+    """Where the stands' law is not the aggregate's, the dots must be read against their own."""
+    stock, capacity_t, line = result.scenario.stock, result.landscape.capacity_t, result.aggregate
+    if (stock.growth, stock.a, capacity_t) == ("beverton-holt", line.a, line.capacity_t):
+        return
+    fullness = np.linspace(1e-9, 1, 200)
+    rate = GROWTH_LAWS[stock.growth].per_capita(math.log(stock.a), stock.shape)(fullness)
+    amount = fullness * capacity_t / mass_of(result).tonnes
+    label = f"Stands if thinned evenly, a = {stock.a:.5g}"
+    ax.plot(amount, rate * amount, ":", color=MUTED, label=label)

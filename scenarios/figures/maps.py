@@ -1,0 +1,119 @@
+"""A map of one value for each stand."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from cmcrameri import cm
+from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.transforms import offset_copy
+
+from landscapes.errors import InputError
+from landscapes.grid import Flags, Floats
+from landscapes.landscape import Landscape
+from scenarios.figures.blocks import Blocks
+from scenarios.figures.panels import OnePanel, sized
+from scenarios.figures.scenery import SYMBOLS, Places, draw_places, draw_relief, frame_km
+from scenarios.figures.style import house_style
+
+# Crameri's lajolla, without the ends that would be lost against the relief and the lettering.
+LIGHT_TO_DARK = ListedColormap(cm.lajolla(np.linspace(0.92, 0.06, 256)))
+_FIELDS = ListedColormap(["#9FDCC8"])
+
+
+@house_style()
+def plot_map(
+    landscape: Landscape,
+    values: Floats,
+    axes: OnePanel = None,
+    *,
+    label: str | None = "",
+    limits: tuple[float, float] | None = None,
+    colours: Colormap | str = LIGHT_TO_DARK,
+    closed: Flags | None = None,
+    plants: Places | None = None,
+) -> Axes:
+    """Draw a value for each wild stand, over the relief and under the places.
+
+    Args:
+        landscape: The ground, as ``model.landscape``.
+        values: A share or a density for each stand, or each wild stand. Not tonnes in the cell:
+            on a fine grid, neighbours are averaged by their capacity.
+        axes: Where to draw.
+        label: The meaning of the colours. None leaves out the key, for maps that share one.
+        limits: The values at the two ends of the colours.
+        colours: A Matplotlib colour map or its name.
+        closed: Whether each stand is closed.
+        plants: Places by name, as (x, y) in km, if not the landscape's own.
+
+    Returns:
+        The axes. Their last image is that of the stands.
+    """
+    values = np.asarray(values, float)
+    if values.shape not in ((len(landscape.ground),), (landscape.wild.stop,)):
+        raise InputError(f"A map takes one value for each of {len(landscape.ground):,} stands.")
+    if axes is None or isinstance(axes, Figure):
+        frame = frame_km(landscape)
+        figure = sized(axes, 1.5 + 6 * min(frame.height / frame.width, 1))
+        figure.set_layout_engine("compressed")
+        axes = figure.add_subplot()
+    blocks = Blocks(landscape)
+    draw_relief(axes, landscape)
+    draw_fields(axes, blocks)
+    image = _draw_blocks(axes, blocks, blocks.mean(values), colours)
+    if limits:
+        image.set_clim(limits)
+    is_closed = closed is not None and bool(closed.any())
+    if closed is not None and is_closed:
+        axes.plot(*blocks.edges_km(blocks.closed(closed)), zorder=4, **SYMBOLS["Closed ground"])
+    draw_places(axes, landscape, landscape.plants if plants is None else plants)
+    if label is not None:
+        bar = axes.figure.colorbar(image, ax=axes, location="bottom", shrink=0.6, pad=0.02)
+        draw_key(bar, label, landscape, is_closed)
+    return axes
+
+
+def draw_fields(ax: Axes, blocks: Blocks) -> None:
+    """Draw any plantations."""
+    if blocks.landscape.planted:
+        fields = blocks.planted()
+        _draw_blocks(ax, blocks, np.where(fields, 1.0, np.nan), _FIELDS)
+        ax.plot(*blocks.edges_km(fields), zorder=4, **SYMBOLS["Plantation"])
+
+
+@house_style()
+def draw_key(bar: Any, label: str, landscape: Landscape, closed: bool) -> None:
+    """Label a level colour bar, and put the symbols and the credits under it."""
+    bar.set_label(label)
+    bar.outline.set_linewidth(0.5)
+    shown = {
+        "Plant": True,
+        "Town": landscape.towns is not None and len(landscape.towns) > 0,
+        "Border": landscape.borders is not None,
+        "Road": landscape.roads is not None,
+        "Closed ground": closed,
+        "Plantation": landscape.planted > 0,
+    }
+    legend = bar.ax.legend(
+        handles=[Line2D([], [], label=name, **SYMBOLS[name]) for name in shown if shown[name]],
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=offset_copy(
+            bar.ax.transAxes, bar.ax.get_figure(root=True), 0, -30, "points"
+        ),
+        ncols=6,
+        columnspacing=1,
+        handlelength=1.4,
+        handletextpad=0.4,
+    )
+    if landscape.credits:
+        credits = bar.ax.annotate(textwrap.fill(landscape.credits, 85), (0.5, 0), xycoords=legend)
+        credits.set(ha="center", va="top", size=7, color="#555555")
+
+
+def _draw_blocks(ax: Axes, blocks: Blocks, values: Floats, colours: Colormap | str) -> AxesImage:
+    return ax.imshow(values, colours, extent=blocks.extent_km, interpolation="nearest", zorder=1)

@@ -1,0 +1,140 @@
+"""Finding the axes to draw on, and what all charts over time share.
+
+On a time axis a year's tick is its middle: its start and end lie half a year to each side.
+"""
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from landscapes.errors import InputError
+from scenarios.figures.style import DPI, RECORD
+from scenarios.results.headlines import Mass
+
+if TYPE_CHECKING:
+    from scenarios.results.result import Result
+
+OnePanel = Axes | Figure | None
+Panels = Sequence[Axes] | Axes | Figure | None
+
+WIDTH_IN = 6.5  # a page's column of text, and still legible on a phone
+_EDGE_OF_YEAR = {"stock_start_t": -0.5, "stock_end_t": 0.5}
+
+
+def sized(figure: Figure | None, height_in: float) -> Figure:
+    """Return an empty figure at a size, or else a new one that pyplot will show."""
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(dpi=DPI)
+    figure.set_size_inches(WIDTH_IN, height_in)
+    figure.set_layout_engine("constrained")
+    return figure
+
+
+def stacked(axes: Panels, *heights_in: float) -> list[Axes]:
+    """Return the axes given, or new panels one above another. One panel is always allowed."""
+    if axes is None or isinstance(axes, Figure):
+        figure = sized(axes, sum(heights_in))
+        grid = figure.subplots(len(heights_in), sharex=True, height_ratios=heights_in)
+        figure.align_ylabels()
+        axes = grid
+    panels = listed(axes)
+    if len(panels) not in (1, len(heights_in)):
+        raise InputError(f"This figure takes {len(heights_in)} axes, not {len(panels)}.")
+    return panels
+
+
+def listed(axes: Any) -> list[Axes]:
+    """Return one axes, or any array of them, as a list."""
+    return list(np.ravel(axes))
+
+
+def as_given(panels: list[Axes], axes: Panels) -> Any:
+    """Return what the caller gave, or the new panels as an array, as ``subplots`` does."""
+    return np.array(panels) if axes is None or isinstance(axes, Figure) else axes
+
+
+def mass_of(result: "Result") -> Mass:
+    """Return the unit of a run's shrub."""
+    return Mass.for_capacity(result.landscape.capacity_t)
+
+
+def short(text: str, width: int = 24) -> str:
+    """Return a user's text on one line, cut to fit a label."""
+    words = "".join(filter(str.isprintable, " ".join(text.split())))
+    return textwrap.fill(words, width, max_lines=1, placeholder="…")
+
+
+def year_edges(result: "Result") -> Any:
+    """Return where each year starts on a time axis, and where the last one ends."""
+    return np.arange(result.scenario.start_year, result.scenario.end_year + 2) - 0.5
+
+
+def draw_line(ax: Axes, result: "Result", column: str, scale: float = 1, **style: Any) -> None:
+    """Draw a column by year. A year with no neighbour gets a dot, or it would not show."""
+    values = result.annual[column] / scale
+    alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()
+    dots = {"marker": "o", "markersize": 3, "markevery": alone.tolist()} if alone.any() else {}
+    ax.plot(result.annual.year, values, **dots | style)
+
+
+def draw_record(
+    ax: Axes, result: "Result", *quantities: str, scale: float = 1, label: str = "Record"
+) -> None:
+    """Draw the observations of some quantities. A mean over years gets a bar across them."""
+    points = [point for point in result.scenario.observed if point.quantity in quantities]
+    if not points:
+        return
+    edge = np.array([_EDGE_OF_YEAR.get(point.quantity, 0) for point in points])
+    first, last = (edge + [point.years[end] for point in points] for end in (0, -1))
+    values, means = np.array([point.value for point in points]) / scale, last > first
+    ax.hlines(values[means], first[means] - 0.5, last[means] + 0.5, RECORD, zorder=4)
+    style: Any = {"markersize": 6 if len(points) < 20 else 3.5, "mec": "white", "mew": 0.6}
+    ax.plot((first + last) / 2, values, "D", color=RECORD, label=label, zorder=5, **style)
+
+
+def finish(ax: Axes, label: str, from_zero: bool = True) -> None:
+    """Label the vertical axis, and put any legend above the panel, where it hides nothing."""
+    ax.set_ylabel(label)
+    ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
+    ax.grid(axis="y", color="#E8E8E8", linewidth=0.6)
+    ax.set_axisbelow(True)
+    if from_zero:
+        top = ax.dataLim.y1
+        ax.set_ylim(0, 1.07 * top if top > 0 else 1)
+    if len(ax.get_legend_handles_labels()[0]) > 1:
+        ax.legend(
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=3,
+            borderaxespad=0.1,
+            borderpad=0.1,
+            columnspacing=1.2,
+            handlelength=1.6,
+        )
+
+
+def over_years(panels: list[Axes], result: "Result") -> None:
+    """Give panels the run's years, named under the last."""
+    start, end = year_edges(result)[[0, -1]]
+    margin = 0.012 * (end - start)
+    for ax in panels:
+        ax.set_xlim(start - margin, end + margin)
+        ax.xaxis.set_major_locator(
+            MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+        )
+        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:z.0f}"))
+    panels[-1].set_xlabel("Year")
+
+
+def say_if_empty(ax: Axes, result: "Result", column: str) -> None:
+    """Say why a panel has no line."""
+    if result.annual[column].isna().all():
+        ax.text(0.5, 0.5, "Nothing was harvested", ha="center", transform=ax.transAxes)

@@ -1,6 +1,7 @@
 """GeoTIFF, in and out."""
 
 import hashlib
+import re
 import uuid
 import warnings
 from collections.abc import Iterator
@@ -26,6 +27,8 @@ from landscapes.grid import Flags, Grid
 
 _CHECKSUM_TAG = "GUAYULE_SHA256"
 _CRS_TAG = "GUAYULE_CRS"
+# Fewer bytes than this could turn up among the pixels by chance.
+_SHORTEST_NAME = 6
 # No address has this name, so GDAL's network file systems refuse them all.
 _GDAL_SETTINGS = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "none", "GDAL_CACHEMAX": 64 * 2**20}
 
@@ -66,7 +69,7 @@ def open_geotiff(file: MapFile) -> Iterator[Raster]:
             _stated_crs(dataset) or file.note(".prj"),
             stored,
             declares_nodata=MaskFlags.all_valid not in dataset.mask_flag_enums[band - 1],
-            unit=dataset.units[band - 1] or tags.get("units") or tags.get("unit"),
+            unit=_band_texts(dataset, "units").get(band) or tags.get("units") or tags.get("unit"),
             scale=dataset.scales[band - 1],
             offset=dataset.offsets[band - 1],
             is_ours=_CHECKSUM_TAG.lower() in tags,
@@ -78,7 +81,7 @@ def _dataset(source: Source, path: Path, what: str = "it") -> Iterator[Any]:
     try:
         with rasterio.Env(**_GDAL_SETTINGS):
             with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-                dataset = rasterio.open(path, driver="GTiff")
+                dataset = _open(path)
             with dataset:
                 # GDAL opens the file named here as soon as it looks for a mask.
                 if dataset.tags(ns="OVERVIEWS"):
@@ -90,13 +93,40 @@ def _dataset(source: Source, path: Path, what: str = "it") -> Iterator[Any]:
                         f"{MAX_BLOCK_BYTES // 8:,} values. Save it with smaller tiles."
                     )
                 yield dataset
-    except (RasterioError, UnicodeError) as error:
+    except UnicodeError as error:
+        raise source.error(f"{what} has labels that are not in UTF-8. Save it again.") from error
+    except RasterioError as error:
         raise source.error(f"{what} is damaged, cut short or not a GeoTIFF.") from error
+
+
+def _open(path: Path) -> Any:
+    try:
+        return rasterio.open(path, driver="GTiff")
+    except UnicodeDecodeError as error:
+        # rasterio cannot open a file whose CRS has a name in Latin-1, such as "Cónica". Names do
+        # not change a CRS, so the private copy loses its accents.
+        content = path.read_bytes()
+        for name in error.object.split(b'"')[1::2]:
+            if not name.isascii() and len(name) >= _SHORTEST_NAME:
+                content = content.replace(name, re.sub(rb"[\x80-\xff]", b"_", name))
+        path.unlink()
+        path.write_bytes(content)
+        return rasterio.open(path, driver="GTiff")
+
+
+def _band_texts(dataset: Any, attribute: str) -> dict[int, str]:
+    """Return the units or descriptions of the bands that have one."""
+    try:
+        return {band: text for band, text in enumerate(getattr(dataset, attribute), 1) if text}
+    except UnicodeDecodeError as error:
+        if dataset.count > 1 and attribute == "units":
+            raise
+        return {1: error.object.decode("latin-1")} if dataset.count == 1 else {}
 
 
 def _band(source: Source, dataset: Any) -> int:
     count = dataset.count - (dataset.count > 1 and dataset.colorinterp[-1] == ColorInterp.alpha)
-    named = [f"{n} is {name}" for n, name in enumerate(dataset.descriptions[:20], 1) if name]
+    named = [f"{n} is {name}" for n, name in _band_texts(dataset, "descriptions").items()][:20]
     return choose_band(source, count, f" ({', '.join(named)})" if named else "")
 
 

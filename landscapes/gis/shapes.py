@@ -101,19 +101,35 @@ def _shares(polygons: Shapes, grid: Grid) -> Iterator[tuple[Ints, Ints, Floats]]
     rows, columns = grid.rows - 1 - south[small].astype(np.intp), west[small].astype(np.intp)
     yield small, rows * grid.columns + columns, np.ones(small.size)
 
-    large = np.flatnonzero(on_grid & (spans > 1))
-    if not large.size:
+    huge = on_grid & (spans > _BATCH_CELLS)
+    medium = np.flatnonzero(on_grid & (spans > 1) & ~huge)
+    pieces, spans, whose = polygons[medium], spans[medium], medium
+    for index in np.flatnonzero(huge):
+        strips = _strips(polygons[index], grid)
+        pieces = np.concatenate([pieces, strips])
+        spans = np.append(spans, [_BATCH_CELLS] * len(strips))
+        whose = np.append(whose, np.full(len(strips), index))
+    if not whose.size:
         return
     blank = np.broadcast_to(np.uint8(0), grid.shape)
     raster = NumPyRasterSource(blank, 0, 0, grid.columns, grid.rows)
-    batch_numbers = np.cumsum(spans[large]) // _BATCH_CELLS
-    for batch in np.split(large, np.flatnonzero(np.diff(batch_numbers)) + 1):
-        features = _Features(polygons[batch])
+    batch_numbers = np.cumsum(spans) // _BATCH_CELLS
+    for batch in np.split(np.arange(whose.size), np.flatnonzero(np.diff(batch_numbers)) + 1):
+        features = _Features(pieces[batch])
         found = exact_extract(raster, features, ["cell_id", "coverage"], output="pandas")
-        owners = np.repeat(batch, [len(cells) for cells in found["cell_id"]])
+        owners = np.repeat(whose[batch], [len(cells) for cells in found["cell_id"]])
         cells, overlaps = (np.concatenate(list(found[name])) for name in ("cell_id", "coverage"))
         real = overlaps > _SLIVER * np.minimum(areas[owners], 1)
         yield owners[real], cells[real].astype(np.intp), overlaps[real] / areas[owners[real]]
+
+
+def _strips(polygon: shapely.Geometry, grid: Grid) -> Shapes:
+    """Cut a polygon between rows, into pieces whose cells are few enough to hold at once."""
+    height = max(1, _BATCH_CELLS // grid.columns)
+    south = np.arange(0, grid.rows, height)
+    boxes = shapely.box(0, south, grid.columns, np.minimum(south + height, grid.rows))
+    strips = polygons_of(shapely.intersection(polygon, boxes))
+    return strips[~shapely.is_missing(strips)]
 
 
 class _Features(FeatureSource):

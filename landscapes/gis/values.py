@@ -106,7 +106,8 @@ def refuse_undeclared_nodata(
                 fix += f", or {source.option('nodata', float('nan'))} if the value is real"
             raise source.error(
                 f"{typed} looks like a no-data value that the file does not declare. It fills "
-                f"{marked.sum():,} of {marked.size:,} places, first at {place(int(marked.argmax()))}. {fix}."
+                f"{marked.sum():,} of {marked.size:,} places, first at "
+                f"{place(int(marked.argmax()))}. {fix}."
             )
 
 

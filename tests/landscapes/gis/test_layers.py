@@ -185,6 +185,12 @@ def test_cover_counts_shared_ground_once(boxes):
     assert cover(shapes, Grid(0, 0, 2, 3, 3)) == pytest.approx(expected)
 
 
+def test_a_polygon_of_many_batches(monkeypatch):
+    monkeypatch.setattr("landscapes.gis.shapes._BATCH_CELLS", 4)
+    shapes = GeoDataFrame(geometry=[shapely.Polygon([(-1, 1), (-1, -5), (5, -5)])])
+    assert cover(shapes, Grid(0, 0, 1, 4, 4)) == pytest.approx(np.tri(4) - np.eye(4) / 2)
+
+
 def test_cover_is_that_of_the_union():
     shapes = [box(-50, 100, 150, 300), box(100, 100, 175, 200), shapely.Point(250, 50)]
     grid = Grid(0, 200, 100, 2, 3)

@@ -112,6 +112,16 @@ def test_crs_messages(tif, read):
         read_tonnes(Source(tif([[1.0]], crs=32614), "t"), Grid(0, 0, 1, 1, 1))
 
 
+def test_a_geotiff_labelled_in_latin_1(tif, read):
+    crs = CRS.from_json_dict({**LOCAL.to_json_dict(), "name": "M#xico"}).to_wkt()
+    labels = {"descriptions": ["M#xico"], "units": ["t/hect#rea"]}
+    path = tif([[2.0]], Affine(200, 0, 0, 0, -200, 0), crs, then=labels)
+    saved = path.read_bytes().replace(b"M#x", b"M\xe9x").replace(b"hect#", b"hect\xe1")
+    path.write_bytes(saved)
+    assert read(path, None).total_t == pytest.approx(8)
+    assert path.read_bytes() == saved
+
+
 def test_a_geotiff_cut_short(tif, read):
     path = tif(np.ones((50, 50)))
     path.write_bytes(path.read_bytes()[:5000])

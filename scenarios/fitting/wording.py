@@ -6,7 +6,6 @@ from typing import NamedTuple
 from abm.aggregate import GROWTH_LAWS, Interval
 from scenarios.fitting.assessment import Assessment
 
-
 _UNFINISHED = "The search did not converge. To fit fewer years, give --last-year."
 
 

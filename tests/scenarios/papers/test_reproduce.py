@@ -7,7 +7,8 @@ from scenarios.papers import anderson as andersons_paper
 from scenarios.papers import reproduction
 
 
-def test_every_paper_is_reproduced_and_drawn(guayule, tmp_path):
+def test_every_paper_is_reproduced_and_drawn(guayule, tmp_path, monkeypatch):
+    monkeypatch.setattr("scenarios.figures.style.DPI", 40)
     run = guayule("reproduce", "--json", "--out", tmp_path / "papers")
     rows = json.loads(run.stdout)
     assert run.returncode == 0

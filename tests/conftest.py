@@ -60,3 +60,23 @@ def browser_page():
         yield page
         browser.close()
     assert not errors
+
+
+@pytest.fixture(scope="session")
+def small(tmp_path_factory):
+    """Load a quick scenario of 20 kt on patchy or on identical stands, with keys changed."""
+    from scenarios import load
+
+    path = tmp_path_factory.mktemp("small") / "small.toml"
+    path.write_text(
+        "start_year = 1\nend_year = 20\n"
+        '[landscape]\nkind = "synthetic"\nradius_km = 18\ncover = 0.1\ncapacity_t = 20000\n'
+        "[harvesters]\nmax_workers = 600\ntrips_per_year = 6\ntrip_days = 30\n"
+        "[harvest]\nshrub_t = 700\n"
+    )
+
+    def scenario(changes=None, mixed=False):
+        well_mixed = {"landscape.kind": "uniform", "harvesters.free_travel": True}
+        return load(path, (well_mixed if mixed else {}) | (changes or {}))
+
+    return scenario

@@ -1,0 +1,1 @@
+"""The dashboard of ``guayule explore``. Nothing in it is public."""

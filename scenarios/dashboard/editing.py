@@ -1,0 +1,185 @@
+"""One change to a scenario, with whatever else it needs to be valid."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from abm.behaviours import Behaviour
+from abm.rules import HarvestRule
+from abm.rules.ground import Reserve
+from abm.rules.tonnage import PlantDemand, Quota, Schedule
+from landscapes.parameters import Parameters
+from scenarios.schema.loading import load
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.sections import Key
+
+Place = tuple[str, ...]  # a key with its sections. Users' names may hold dots.
+Changes = dict[Place, Any]
+
+_FIRST_QUOTA_SHARE = 0.04  # of capacity: a little under Anderson's MSY
+_FIRST_RESERVE_SHARE = 0.2
+_NOT_SET = object()
+
+
+def edit(scenario: Scenario, original: Scenario, place: Place, value: Any) -> Scenario:
+    """Return a scenario with one key set, or one section switched on or off.
+
+    Args:
+        scenario: The scenario as it stands.
+        original: The scenario before any edit. A rule that is chosen again gets its keys back.
+        place: The key or the section.
+        value: As ``load`` takes it.
+
+    Raises:
+        InputError: The value cannot be used.
+    """
+    changes: Changes = {place: value}
+    match place:
+        case ("harvest", "rule"):
+            changes = _choose_rule(scenario, original, ("harvest",), value)
+        case ("rules", name) if value:
+            kind = original.rules[name].name if name in original.rules else name
+            changes = _choose_rule(scenario, original, place, kind)
+        case (*section, "behaviour") if value in Behaviour.registry:
+            changes |= _under(tuple(section), _required(Behaviour.registry[value]))
+        case ("stock", "growth"):
+            changes["stock", "shape"] = 2.0 if value == "pella-tomlinson" else None
+    edited = _apply(scenario, changes)
+    # A survey left behind by its rule would quietly change what the next rule sees.
+    spare = _needs(scenario) - _needs(edited) - {"plants"}
+    return _apply(edited, {(name,): False for name in spare if not getattr(original, name)})
+
+
+def differences(scenario: Scenario, other: Scenario) -> list[str]:
+    """Return how a scenario differs from another, as in ``seed = 2`` and ``survey on``."""
+    return list(_differences(scenario.to_table(), other.to_table(), ()))
+
+
+def as_text(value: Any) -> str:
+    """Return a value as it is typed. None is blank."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key} = {as_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(as_text, value)) + "]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
+def _apply(scenario: Scenario, changes: Changes) -> Scenario:
+    table: dict[str, Any] = {}
+    for (*sections, key), value in changes.items():
+        inner = table
+        for section in sections:
+            inner = inner.setdefault(section, {})
+        inner[key] = value
+    return load(scenario, table) if table else scenario
+
+
+def _choose_rule(scenario: Scenario, original: Scenario, section: Place, name: str) -> Changes:
+    rule = HarvestRule.registry[name]
+    now, before = (s.all_rules().get(".".join(section)) for s in (scenario, original))
+    keys = {"rule": name}
+    if before and before.name == name:
+        keys |= before.to_table()
+    elif not (isinstance(now, Quota) and issubclass(rule, Quota)):  # its tonnage carries over
+        keys |= _first_values(rule, scenario)
+    changes = _under(section, keys)
+    for need in rule.needs:
+        if need != "plants" and not getattr(scenario, need):
+            changes[need,] = original.to_table().get(need, True)
+    if issubclass(rule, PlantDemand):
+        changes |= _plant_demands(scenario, original)
+    elif isinstance(now, PlantDemand):
+        for plant in scenario.plants:
+            if plant in original.plants:
+                changes |= _under(("plants", plant), {"shrub_t": None, "rubber_t": None})
+            else:
+                changes["plants", plant] = False
+    return changes
+
+
+def _first_values(rule: type[HarvestRule], scenario: Scenario) -> dict[str, Any]:
+    """Return values for the keys that a rule cannot do without."""
+    keys = _required(rule)
+    if issubclass(rule, Quota):
+        keys["shrub_t"] = _first_quota_t(scenario)
+    elif issubclass(rule, Schedule):
+        keys["shrub_t"] = dict.fromkeys(scenario.years, _first_quota_t(scenario))
+    elif issubclass(rule, Reserve):
+        keys["share"] = _FIRST_RESERVE_SHARE
+    return keys
+
+
+def _first_quota_t(scenario: Scenario) -> float:
+    if isinstance(scenario.harvest, Quota):
+        return scenario.harvest.demand_t or 0.0
+    return float(f"{_FIRST_QUOTA_SHARE * scenario.landscape.build().capacity_t:.2g}")
+
+
+def _plant_demands(scenario: Scenario, original: Scenario) -> Changes:
+    if isinstance(original.harvest, PlantDemand):
+        return _under(("plants",), original.to_table()["plants"])
+    places = {} if scenario.plants else scenario.landscape.build().plants
+    plants = {name: {} for name in scenario.plants} or {
+        name: {"x_km": x_km, "y_km": y_km} for name, (x_km, y_km) in places.items()
+    }
+    each = {"shrub_t": _first_quota_t(scenario) / len(plants)}
+    return {("plants", name): keys | each for name, keys in plants.items()}
+
+
+def _required(part: type[Parameters]) -> dict[str, Any]:
+    """Return a value in range for each of a plug-in's keys that has no default."""
+    values: dict[str, Any] = {}
+    for name, field in part.model_fields.items():
+        key = Key.of(field)
+        if key.default is ... and key.kind in (int, float):
+            limits = list(key.limits.values())
+            low = key.limits.get("ge", key.limits.get("gt"))
+            middle = sum(limits) / 2 if len(limits) == 2 else None
+            beside = low + 1 if low is not None else min(limits, default=2) - 1
+            values[name] = key.kind(beside if middle is None else middle)
+        elif key.default is ... and key.kind:
+            values[name] = key.choices[0] if key.choices else key.kind()
+    return values
+
+
+def _needs(scenario: Scenario) -> set[str]:
+    return {section for rule in scenario.all_rules().values() for section in rule.needs}
+
+
+def _under(section: Place, keys: Mapping[str, Any]) -> Changes:
+    return {(*section, key): value for key, value in keys.items()}
+
+
+def _differences(table: dict[str, Any], other: dict[str, Any], at: Place) -> Iterator[str]:
+    for key in table | other:
+        ours, theirs = table.get(key, _NOT_SET), other.get(key, _NOT_SET)
+        place = (*at, key)
+        name = ".".join(place)
+        if ours == theirs or key in ("title", "description", "fitted", "observations"):
+            continue
+        if place == ("rules",):
+            yield from _differences(table.get(key, {}), other.get(key, {}), place)
+        elif _is_section(ours):
+            if theirs is _NOT_SET:
+                yield f"{name} on"
+            else:
+                yield from _differences(ours, theirs, place)
+        elif _is_section(theirs):
+            yield f"{name} off"
+        elif isinstance(ours, dict):
+            yield f"{name} by year"
+        elif ours is not _NOT_SET:
+            yield f"{name} = {as_text(ours)}"
+        elif table.keys() <= other.keys() and not _other_part(table, other):
+            yield f"no {name}"
+
+
+def _other_part(table: dict[str, Any], other: dict[str, Any]) -> bool:
+    return any(table.get(selector) != other.get(selector) for selector in ("rule", "behaviour"))
+
+
+def _is_section(value: Any) -> bool:
+    return isinstance(value, dict) and not all(key.lstrip("-").isdigit() for key in value)

@@ -1,10 +1,9 @@
 from .behaviours import Behaviour
 from .camps import Camps
 from .dated import parameter
-from .harvester import Harvester
+from .harvester import Crews, Harvester
 from .model import HarvestModel
 from .rules import HarvestRule, Plan
-from .workforce import Crews
 
 __all__ = [
     "Behaviour",

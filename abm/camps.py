@@ -57,6 +57,15 @@ class Camps:
         """The take per worker-day, after hauling, that the latest reports lead one to expect."""
         return self.reported_kg * self.haul_pace
 
+    @property
+    def mean_expected_kg(self) -> float:
+        """That take at a random spot on open shrub ground."""
+        return _dot(self.reported_kg, self._paced_share)
+
+    @cached_property
+    def _paced_share(self) -> Floats:
+        return self.haul_pace * self.area_ha / self.cumulative_ha[-1]
+
     def distance_km(self, camp: int) -> Floats:
         """Return the straight distance from one camp to every camp."""
         return np.hypot(self.x_km - self.x_km[camp], self.y_km - self.y_km[camp])
@@ -67,6 +76,15 @@ class Camps:
         if not cumulative[-1] > 0:
             cumulative = self.cumulative_ha
         return np.searchsorted(cumulative, (1 - rng.random(count)) * cumulative[-1])
+
+
+@compiled
+def _dot(first: Floats, second: Floats) -> float:
+    """Sum products in a fixed order. A BLAS library's order hangs on its number of threads."""
+    total = 0.0
+    for index in range(first.size):
+        total += first[index] * second[index]
+    return total
 
 
 @compiled

@@ -33,6 +33,11 @@ class Country:
         self._closed = np.zeros(0, bool)
         self._camps: dict[Points, Camps] = {}
 
+    def guess_kg(self, stock_t: float) -> float:
+        """Return a low guess at the first trip's take: too many crews do less harm than too few."""
+        area_ha = self.landscape.ground.area_ha.sum()
+        return float(self.ease.mean()) * take_kg(self.staffing.curve, stock_t, area_ha) / 2
+
     def forget(self) -> None:
         """Let a year's worth of reports fade."""
         self.reported_kg += self.staffing.forgetting * (self.usual_kg - self.reported_kg)

@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from abm.camps import Camps
 from abm.dated import Stepped, in_year
+from abm.rules import Plan
+from abm.workforce import Workforce
 from landscapes.grid import Floats
 from landscapes.parameters import Parameters, parameter
 
@@ -45,18 +48,17 @@ class Accounts:
     remains of all earnings after wages and the plants' fixed costs.
     """
 
-    def __init__(self, economics: Economics, season: "Season") -> None:
-        self.economics, self.season = economics, season
-        self.workforce = season.model.workforce
-        self.price_per_t = in_year(economics.price_per_t, season.plan.year)
-        self.wage_per_day = in_year(economics.wage_per_day, season.plan.year)
-        self.net_per_t = self.price_per_t - economics.plant_cost_per_t - season.plan.tax_per_t
+    def __init__(self, economics: Economics, plan: Plan, workforce: Workforce) -> None:
+        self.economics, self.workforce = economics, workforce
+        self.price_per_t = in_year(economics.price_per_t, plan.year)
+        self.wage_per_day = in_year(economics.wage_per_day, plan.year)
+        self.net_per_t = self.price_per_t - economics.plant_cost_per_t - plan.tax_per_t
         self._leases = np.zeros_like(self.workforce.earnings)  # paid by each crew
         self._leased_t = np.zeros_like(self._leases)
         self._quota_price = 0.0
         self._holders = self.workforce.hired
 
-    def auction(self, workers: float) -> None:
+    def auction(self, workers: float, camps: Camps) -> None:
         """Keep, of the hired holders of quota, those who bid most for one trip's work.
 
         A crew bids its margin on a tonne at the take that it expects: its own on the last trip
@@ -65,7 +67,6 @@ class Accounts:
         self._pay_leases()
         workforce, state = self.workforce, self.workforce.state
         self._holders = holders = workforce.hired
-        camps = self.season.camps[0]
         went = np.isin(holders, workforce.last_out) & (state.last_kg[holders] > 0)
         t_per_day = np.where(went, state.last_kg[holders] / 1000, workforce.t_per_day)
         usual_km = np.average(camps.haul_km, weights=camps.area_ha)
@@ -83,10 +84,11 @@ class Accounts:
         self._quota_price = max(bids[order[winners]], 0.0) if winners < holders.size else 0.0
         workforce.hired = np.sort(holders[order[:winners]])
 
-    def settle(self, years_gone: int, open_plants: int) -> dict[str, float]:
+    def settle(self, season: "Season") -> dict[str, float]:
         """Pay the crews, and return the year's money as columns of the record."""
         self._pay_leases()
-        economics, season, state = self.economics, self.season, self.workforce.state
+        economics, state = self.economics, self.workforce.state
+        years_gone = season.plan.year - season.model.setup.start_year
         hauling = economics.haul_per_t_km * state.tonne_km
         earnings = self.net_per_t * state.harvest_t - hauling
         earned, leases = float(earnings.sum()), float(self._leases.sum())
@@ -94,7 +96,7 @@ class Accounts:
         earnings[self._holders] += leases / max(self._holders.size, 1)
         self.workforce.earnings += earnings
         wages = self.wage_per_day * season.worker_days
-        fixed = economics.plant_cost_per_year * open_plants
+        fixed = economics.plant_cost_per_year * season.open_plants
         gathering = wages + float(hauling.sum())
         profit = earned - wages - fixed
         paid = state.worker_days > 0
@@ -132,4 +134,4 @@ def gini(values: Floats) -> float:
     """Return the Gini coefficient, over absolute values so that losses keep it within 0 to 1."""
     ranked = np.sort(values)
     weights = 2 * np.arange(ranked.size) - ranked.size + 1
-    return per(max(float(weights @ ranked), 0.0), ranked.size * float(np.abs(ranked).sum()))
+    return per(max(float((weights * ranked).sum()), 0.0), ranked.size * float(np.abs(ranked).sum()))

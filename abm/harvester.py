@@ -1,9 +1,12 @@
 """The agent: one crew of harvest workers."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import mesa
+
+from landscapes.grid import Ints
 
 if TYPE_CHECKING:
     from abm.behaviours import Behaviour
@@ -78,3 +81,22 @@ class Harvester(mesa.Agent):
         """The crews that it talks to this year."""
         workforce = self.model.workforce
         return [workforce.agents[row] for row in workforce.ties[self.row].tolist()]
+
+
+@dataclass(frozen=True)
+class Crews:
+    """The crews of one behaviour that leave on a trip. Iterate over it for the agents.
+
+    Attributes:
+        model: Their model.
+        rows: Their rows in the arrays of ``model.workforce``.
+    """
+
+    model: "HarvestModel"
+    rows: Ints
+
+    def __len__(self) -> int:
+        return self.rows.size
+
+    def __iter__(self) -> Iterator[Harvester]:
+        return map(self.model.workforce.agents.__getitem__, self.rows.tolist())

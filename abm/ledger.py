@@ -59,7 +59,6 @@ class Ledger:
         """Record the year that has just been harvested."""
         aggregate_t = self.latest.get("aggregate_stock_end_t", self.initial_t)
         grown_t = float(grow(aggregate_t, self.a, self.capacity_t))
-        years_gone = model.year - model.setup.start_year
         row = {
             "year": model.year,
             **growth,
@@ -72,7 +71,7 @@ class Ledger:
             "aggregate_stock_end_t": max(grown_t - season.harvest_t - season.shortfall_t, 0.0),
             "crews": model.workforce.crews_this_year,
             **model.manager.findings,
-            **(season.accounts.settle(years_gone, season.open_plants) if season.accounts else {}),
+            **(season.accounts.settle(season) if season.accounts else {}),
         }
         if not self.latest:  # the parts in use have now shown which columns they add
             names = dict.fromkeys([*FIRST_COLUMNS, "crews", *row])

@@ -40,7 +40,8 @@ class HarvestModel(mesa.Model):
         self.nature = Nature(self.landscape, setup.stock, setup.ecology, fields, weather)
         self.country = Country(self.landscape, setup.harvesters)
         self.plants = Plants(self.landscape, setup.plants)
-        self.workforce = Workforce(setup.harvesters, self.plants.market_count, self.rng)
+        guess_kg = self.country.guess_kg(self.stands.total_t)
+        self.workforce = Workforce(setup.harvesters, self.plants.market_count, guess_kg, self.rng)
         self.ledger = Ledger(self)
         self.manager = Manager(self, surveys)
 

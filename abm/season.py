@@ -43,7 +43,8 @@ class Season:
         self.harvest_t = self.worker_days = 0.0
         self._curve = staffing.curve
         self.open_plants = sum(len(market.points) for market in markets if market.share)
-        self.accounts = Accounts(model.setup.economics, self) if model.setup.economics else None
+        economics = model.setup.economics
+        self.accounts = Accounts(economics, plan, model.workforce) if economics else None
 
     @property
     def shortfall_t(self) -> float:
@@ -56,8 +57,9 @@ class Season:
         """Yield the workers that each market needs for each trip, until nothing more is wanted."""
         days = self.staffing.trip_days
         for left in range(self.open_trips, 0, -1):
-            # Aim to finish halfway through the last trip, so that a poor trip leaves no shortfall.
-            t_per_worker = self.model.workforce.t_per_day * days * (left - 0.5)
+            # Aim to finish with a sixth of the season in hand, so that poor trips can be made good.
+            trips = max(left - self.open_trips / 6, 0.5)
+            t_per_worker = self.model.workforce.t_per_day * days * trips
             wanted_t = [
                 tonnes if camps.open.size else 0.0
                 for tonnes, camps in zip(self.orders.wanted_t.tolist(), self.camps, strict=True)
@@ -74,7 +76,7 @@ class Season:
         workforce = self.model.workforce
         if self.accounts and self.plan.licensed_crews:
             workforce.hire(self.model, [self.plan.licensed_crews * workforce.mean_crew_size])
-            self.accounts.auction(workers[0])
+            self.accounts.auction(workers[0], self.camps[0])
         else:
             workforce.hire(self.model, workers)
 
@@ -98,5 +100,4 @@ class Season:
         if self.plan.allowed_t - self.harvest_t < 1e-9 * self.harvest_t:
             self.harvest_t = self.plan.allowed_t
         if worker_days:
-            least_t = self._curve.least_kg / 1000
-            model.workforce.t_per_day = max(taken_t / worker_days, least_t)
+            model.workforce.hear(taken_t / worker_days)

@@ -31,7 +31,7 @@ class Sites:
 
     def total(self, values: Floats) -> Floats:
         """Return the sum of a value over the stands whose home each site is."""
-        return np.bincount(self.home, values, self.x_km.size)
+        return np.bincount(self.home, values, self.x_km.size).astype(float, copy=False)
 
 
 @lru_cache(maxsize=2)

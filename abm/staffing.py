@@ -31,6 +31,10 @@ class CrewKind(Parameters):
     def known_keys(cls, table: Mapping[str, Any]) -> set[str]:
         return super().known_keys(table) | set(cls.behaviour_class(table).model_fields)
 
+    @classmethod
+    def advice(cls, key: str, known: set[str]) -> str:
+        return Behaviour.advice(key, known)
+
     @model_validator(mode="before")
     @classmethod
     def _fill_behaviour(cls, table: Any) -> Any:

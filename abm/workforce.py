@@ -1,7 +1,6 @@
 """All the crews: hiring them, and asking their behaviours for camps."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import TYPE_CHECKING
@@ -11,31 +10,12 @@ import numpy as np
 from abm.behaviours import Behaviour
 from abm.camps import Camps
 from abm.days import CrewState
-from abm.harvester import NO_CAMP, Harvester
+from abm.harvester import NO_CAMP, Crews, Harvester
 from abm.staffing import Staffing
 from landscapes.grid import Floats, Ints
 
 if TYPE_CHECKING:
     from abm.model import HarvestModel
-
-
-@dataclass(frozen=True)
-class Crews:
-    """The crews of one behaviour that leave on a trip. Iterate over it for the agents.
-
-    Attributes:
-        model: Their model.
-        rows: Their rows in the arrays of ``model.workforce``.
-    """
-
-    model: "HarvestModel"
-    rows: Ints
-
-    def __len__(self) -> int:
-        return self.rows.size
-
-    def __iter__(self) -> Iterator[Harvester]:
-        return map(self.model.workforce.agents.__getitem__, self.rows.tolist())
 
 
 @dataclass
@@ -54,11 +34,14 @@ class Roster:
 class Workforce:
     """Every crew that could be hired. A crew becomes an agent when it is first hired."""
 
-    def __init__(self, staffing: Staffing, markets: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self, staffing: Staffing, markets: int, guess_kg: float, rng: np.random.Generator
+    ) -> None:
         self.rng = rng
         self.max_workers = staffing.max_workers
-        # Hiring goes by the last trip's take. The first guess is low: too many crews do no harm.
-        self.t_per_day = max(staffing.max_take_kg / 20, staffing.least_take_kg) / 1000
+        self.willing = float(staffing.max_workers)
+        self._least_t = staffing.least_take_kg / 1000
+        self.t_per_day = max(guess_kg / 1000, self._least_t)  # hiring goes by the last trip's take
         self.mean_crew_size = 1 / sum(share / kind.crew_size for kind, share in staffing.groups())
         self.rosters: list[Roster] = []
         total = 0
@@ -109,7 +92,7 @@ class Workforce:
 
     def hire(self, model: "HarvestModel", workers: list[float]) -> None:
         """Take on the most senior crews that give each market its workers, and release the rest."""
-        scale = min(1.0, self.max_workers / max(sum(workers), 1))
+        scale = min(1.0, self.willing / max(sum(workers), 1))
         parties, newcomers = [], []
         for roster in self.rosters:
             wanted = scale * workers[roster.market] * roster.share / roster.crew_size
@@ -125,6 +108,12 @@ class Workforce:
         for rows in newcomers:  # on its first trip of a year a crew meets others at work
             met = self.rng.integers(self.hired.size, size=(rows.size, self.ties.shape[1]))
             self.ties[rows] = self.hired[met]
+
+    def hear(self, t_per_day: float) -> None:
+        """Take in a trip's mean take. While it is not worth the going, workers drift away."""
+        self.t_per_day = max(t_per_day, self._least_t)
+        drift = 0.5 if t_per_day < self._least_t else 1.5
+        self.willing = min(max(drift * self.willing, self.max_workers / 100), self.max_workers)
 
     def choose_camps(self, model: "HarvestModel", camps: list[Camps]) -> None:
         """Give every hired crew a camp from its own market's view of them."""

@@ -107,7 +107,8 @@ class Landscape:
 
     def to_map(self, values: Floats) -> Floats:
         """Return one value for each stand as a raster, summed by cell, and 0 off the stands."""
-        return np.bincount(self.ground.cell, values, self.region.size).reshape(self.grid.shape)
+        sums = np.bincount(self.ground.cell, values, self.region.size)
+        return sums.astype(float, copy=False).reshape(self.grid.shape)
 
     def haul(self, plants: list[tuple[float, float]], x_km: Floats, y_km: Floats) -> Haul:
         """Return the least-cost paths from points to whichever plant is cheapest to reach."""

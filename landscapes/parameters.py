@@ -1,5 +1,6 @@
 """Declare a parameter once. Validation, templates, docs and controls all read the declaration."""
 
+import inspect
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
@@ -47,6 +48,11 @@ class Parameters(BaseModel):
         """Return the keys that this section takes, given what else ``table`` holds."""
         return set(cls.model_fields).union(*cls.alternatives)
 
+    @classmethod
+    def advice(cls, key: str, known: set[str]) -> str:
+        """Return what to do about an unknown key."""
+        return suggest(key, known)
+
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, table: Any) -> Any:
@@ -54,7 +60,7 @@ class Parameters(BaseModel):
             known = cls.known_keys(table)
             for key in table:
                 if key not in known:
-                    raise refuse(f"unknown key. {suggest(str(key), known)}", key)
+                    raise refuse(f"unknown key. {cls.advice(str(key), known)}", key)
             for group in cls.alternatives:
                 given = [key for key in group if table.get(key) is not None]
                 if len(given) > 1:
@@ -94,7 +100,23 @@ class Part(Parameters):
             taken = cls.registry.get(cls.name)
             if taken and taken.__module__.startswith(("abm.", "landscapes.")):
                 raise TypeError(f"the name '{cls.name}' is built in. Choose another.")
+            cls.check_methods()
             cls.registry[cls.name] = cls
+
+    @classmethod
+    def check_methods(cls) -> None:
+        """Raise a TypeError, where the class is written, if it could not be called."""
+
+    @classmethod
+    def check_signature(cls, method: str, *arguments: str) -> None:
+        """Raise a TypeError unless a method is written and takes these arguments."""
+        function = getattr(cls, method)
+        if getattr(function, "__isabstractmethod__", False):
+            raise TypeError(f"{cls.__name__} needs a method {method}({', '.join(arguments)}).")
+        try:
+            inspect.signature(function).bind(*arguments)
+        except TypeError:
+            raise TypeError(f"{method} must take ({', '.join(arguments)}).") from None
 
     @classmethod
     def named(cls, name: Any) -> type[Self]:
@@ -117,6 +139,12 @@ class Part(Parameters):
     @classmethod
     def known_keys(cls, table: Mapping[str, Any]) -> set[str]:
         return super().known_keys(table) | {cls.selector}
+
+    @classmethod
+    def advice(cls, key: str, known: set[str]) -> str:
+        owners = [repr(name) for name, part in cls.registry.items() if key in part.model_fields]
+        elsewhere = f"It belongs to the {cls.selector} {' or '.join(owners)}. " if owners else ""
+        return elsewhere + suggest(key, known)
 
     def to_table(self) -> dict[str, Any]:
         return {self.selector: self.name, **super().to_table()}

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Place(Parameters):
     """A point. Without coordinates it is the landscape's own first plant."""
 
-    alternatives = (("lon", "x_km"), ("lat", "y_km"))
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("lon", "x_km"), ("lat", "y_km"))
 
     lon: float | None = parameter(None, "Longitude, negative in the west.", "°", ge=-180, le=180)
     lat: float | None = parameter(None, "Latitude, negative in the south.", "°", ge=-90, le=90)

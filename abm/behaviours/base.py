@@ -1,19 +1,16 @@
 """The one decision that a crew makes."""
 
 import inspect
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from abm.camps import Camps
 from abm.compiling import compiled
-from abm.harvester import Harvester
+from abm.harvester import Crews, Harvester
 from landscapes.errors import InputError
 from landscapes.grid import Flags, Ints
 from landscapes.parameters import Part
-
-if TYPE_CHECKING:
-    from abm.workforce import Crews
 
 
 class Behaviour(Part):
@@ -28,16 +25,23 @@ class Behaviour(Part):
     default_name = "explore-exploit-imitate"
     registry: ClassVar[dict[str, Any]] = {}
 
+    @classmethod
+    def check_methods(cls) -> None:
+        if cls.choose_camp is Behaviour.choose_camp and cls.choose_camps is Behaviour.choose_camps:
+            raise TypeError(f"{cls.__name__} needs a method choose_camp(self, crew, camps).")
+        cls.check_signature("choose_camp", "self", "crew", "camps")
+        cls.check_signature("choose_camps", "self", "crews", "camps")
+
     def choose_camp(self, crew: Harvester, camps: Camps) -> int:
         """Return the number of an open camp for one crew's next trip."""
-        raise InputError(f"The behaviour '{self.name}' needs a method choose_camp(crew, camps).")
+        return int(self.choose_camps(Crews(crew.model, np.array([crew.row])), camps)[0])
 
-    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
         """Return an open camp for each of the crews."""
         choose = self.choose_camp
         return np.array([choose(crew, camps) for crew in crews])
 
-    def checked_camps(self, crews: "Crews", camps: Camps) -> Ints:
+    def checked_camps(self, crews: Crews, camps: Camps) -> Ints:
         """Return ``choose_camps``, checked: the compiled days would trust any number."""
         chosen = np.asarray(self.choose_camps(crews, camps))
         if (

@@ -1,18 +1,14 @@
-"""Explore, exploit, imitate: the adaptive rule of Bailey and others (2019) for fishers."""
+"""Explore, exploit, imitate: trial and error, with news from acquaintances."""
 
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from abm.behaviours.base import Behaviour
 from abm.camps import Camps, drawn
 from abm.compiling import compiled
-from abm.harvester import NO_CAMP
+from abm.harvester import NO_CAMP, Crews
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.parameters import parameter
-
-if TYPE_CHECKING:
-    from abm.workforce import Crews
 
 
 class ExploreExploitImitate(Behaviour):
@@ -24,13 +20,20 @@ class ExploreExploitImitate(Behaviour):
         0.2, "The chance of trying new ground on a trip.", basis="assumed", ge=0, le=1
     )
     imitate: float = parameter(
-        0.5, "Otherwise, the chance of asking an acquaintance.", basis="assumed", ge=0, le=1
+        0.3, "Otherwise, the chance of asking an acquaintance.", basis="assumed", ge=0, le=1
+    )
+    restless: float = parameter(
+        1.0,
+        "A crew always explores if it knows no camp with this share of the mean reported take.",
+        basis="assumed",
+        ge=0,
+        le=10,
     )
     scouted: int = parameter(
-        4, "An explorer takes the nearest of this many random spots.", basis="assumed", ge=1, le=100
+        3, "An explorer takes the nearest of this many random spots.", basis="assumed", ge=1, le=100
     )
 
-    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
         workforce = crews.model.workforce
         return _choose(
             crews.rows,
@@ -44,6 +47,7 @@ class ExploreExploitImitate(Behaviour):
             camps.cumulative_ha,
             self.explore,
             self.imitate,
+            self.restless * camps.mean_expected_kg,
             crews.model.rng.random((len(crews), 3 + self.scouted)),
         )
 
@@ -61,6 +65,7 @@ def _choose(
     cumulative_ha: Floats,
     explore: float,
     imitate: float,
+    poor_kg: float,
     chances: Floats,
 ) -> Ints:
     chosen = np.empty_like(rows)
@@ -73,7 +78,7 @@ def _choose(
             other = ties[crew, int(chances[turn, 1] * ties.shape[1])]
             if best_kg[other] > kg and is_open[best_camp[other]]:
                 camp, kg = best_camp[other], best_kg[other]
-        if kg == 0 or chances[turn, 2] < explore:
+        if kg <= poor_kg or chances[turn, 2] < explore:
             nearest_km = np.inf
             for chance in chances[turn, 3:]:
                 spot = drawn(cumulative_ha, chance)

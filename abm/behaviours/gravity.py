@@ -1,14 +1,11 @@
 """The gravity model of effort."""
 
-from typing import TYPE_CHECKING
 
 from abm.behaviours.base import Behaviour
 from abm.camps import Camps
+from abm.harvester import Crews
 from landscapes.grid import Ints
 from landscapes.parameters import parameter
-
-if TYPE_CHECKING:
-    from abm.workforce import Crews
 
 
 class Gravity(Behaviour):
@@ -23,6 +20,6 @@ class Gravity(Behaviour):
         10.0, "Hauls well below this count alike.", "km", "assumed", ge=0.001
     )
 
-    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
         pull = camps.reported_kg / (self.near_km + camps.haul_km) ** self.decay
         return camps.draw(crews.model.rng, len(crews), pull)

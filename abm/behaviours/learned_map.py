@@ -1,18 +1,25 @@
 """Crews that each build a map from their own experience."""
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from abm.behaviours.base import Behaviour
 from abm.camps import Camps
 from abm.compiling import compiled
-from abm.harvester import NO_CAMP
+from abm.harvester import NO_CAMP, Crews
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.parameters import parameter
 
-if TYPE_CHECKING:
-    from abm.workforce import Crews
+_HOPE_WEIGHT = 0.05  # against 1 for a visit to the very camp
+
+
+class _Maps(NamedTuple):
+    """Each crew's memory. Takes are per worker-day, before hauling."""
+
+    visited: Ints  # camps, the latest first
+    found_kg: Floats  # the take on leaving each
+    hope_kg: Floats  # what new ground has lately given, and so is expected far from any visit
 
 
 class LearnedMap(Behaviour):
@@ -28,73 +35,61 @@ class LearnedMap(Behaviour):
         3, "Random spots weighed beside the remembered camps.", basis="assumed", ge=1, le=100
     )
 
-    _visited: Ints | None = None  # by crew, the latest first
-    _found: Floats | None = None  # the take there, as a share of the usual
+    _maps: _Maps | None = None
 
-    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
-        state = crews.model.workforce.state
-        if self._visited is None or self._found is None:
-            self._visited = np.full((state.camp.size, self.memory), NO_CAMP)
-            self._found = np.zeros(self._visited.shape)
-        _remember(crews.rows, state.camp, state.last_kg, camps.usual_kg, self._visited, self._found)
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
+        state, maps = crews.model.workforce.state, self._maps
+        if maps is None:
+            shape = state.camp.size, self.memory
+            self._maps = maps = _Maps(np.full(shape, NO_CAMP), np.zeros(shape), np.zeros(shape[0]))
+        _remember(crews.rows, state.camp, state.last_kg, camps.haul_pace, maps)
         return _choose(
             crews.rows,
-            self._visited,
-            self._found,
+            maps,
             camps.x_km / self.likeness_km,
             camps.y_km / self.likeness_km,
-            camps.usual_kg,
+            camps.haul_pace,
             camps.is_open,
             camps.draw(crews.model.rng, len(crews) * self.considered).reshape(len(crews), -1),
         )
 
 
 @compiled
-def _remember(
-    rows: Ints, camp: Ints, last_kg: Floats, usual_kg: Floats, visited: Ints, found: Floats
-) -> None:
+def _remember(rows: Ints, camp: Ints, last_kg: Floats, haul_pace: Floats, maps: _Maps) -> None:
     """Put each crew's last trip first, in place of its old news of that camp or its oldest."""
+    visited, found_kg, hope_kg = maps
     for crew in rows:
         if camp[crew] == NO_CAMP:
             continue
-        end = 0
+        kg, end = last_kg[crew] / haul_pace[camp[crew]], 0
         while end < visited.shape[1] - 1 and visited[crew, end] != camp[crew]:
             end += 1
+        if visited[crew, end] != camp[crew]:
+            hope_kg[crew] += (kg - hope_kg[crew]) / (visited.shape[1] if hope_kg[crew] else 1)
         for slot in range(end, 0, -1):
-            visited[crew, slot], found[crew, slot] = visited[crew, slot - 1], found[crew, slot - 1]
-        visited[crew, 0], found[crew, 0] = camp[crew], last_kg[crew] / usual_kg[camp[crew]]
+            visited[crew, slot] = visited[crew, slot - 1]
+            found_kg[crew, slot] = found_kg[crew, slot - 1]
+        visited[crew, 0], found_kg[crew, 0] = camp[crew], kg
 
 
 @compiled
 def _choose(
-    rows: Ints,
-    visited: Ints,
-    found: Floats,
-    x: Floats,
-    y: Floats,
-    usual_kg: Floats,
-    is_open: Flags,
-    spots: Ints,
+    rows: Ints, maps: _Maps, x: Floats, y: Floats, haul_pace: Floats, is_open: Flags, spots: Ints
 ) -> Ints:
-    # Far from any visit the estimate falls back on the crew's mean finding, with this weight.
-    prior_weight = 0.05
+    visited, found_kg, hope_kg = maps
     chosen = np.empty_like(rows)
-    memory = visited.shape[1]
     for turn, crew in enumerate(rows):
-        known, total = 0, 1.0
-        while known < memory and visited[crew, known] != NO_CAMP:
-            total += found[crew, known]
-            known += 1
-        best_kg = -1.0
+        known, best_kg = np.count_nonzero(visited[crew] != NO_CAMP), -1.0
         for option in range(known + spots.shape[1]):
             camp = visited[crew, option] if option < known else spots[turn, option - known]
-            weights, shares = prior_weight, prior_weight * total / (known + 1)
+            # The extra kilogram makes a crew that has found nothing anywhere move on.
+            weights, total_kg = _HOPE_WEIGHT, _HOPE_WEIGHT * (hope_kg[crew] + 1)
             for slot in range(known):
                 seen = visited[crew, slot]
                 weight = 1 / (1 + (x[camp] - x[seen]) ** 2 + (y[camp] - y[seen]) ** 2) ** 2
                 weights += weight
-                shares += weight * found[crew, slot]
-            kg = usual_kg[camp] * shares / weights
+                total_kg += weight * found_kg[crew, slot]
+            kg = haul_pace[camp] * total_kg / weights
             if kg > best_kg and is_open[camp]:
                 chosen[turn], best_kg = camp, kg
     return chosen

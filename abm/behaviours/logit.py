@@ -1,16 +1,13 @@
 """The random-utility model of location choice."""
 
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from abm.behaviours.base import Behaviour
 from abm.camps import Camps
+from abm.harvester import Crews
 from landscapes.grid import Ints
 from landscapes.parameters import parameter
-
-if TYPE_CHECKING:
-    from abm.workforce import Crews
 
 
 class Logit(Behaviour):
@@ -26,6 +23,6 @@ class Logit(Behaviour):
         ge=0.001,
     )
 
-    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
         utility = np.where(camps.is_open, camps.expected_kg, -np.inf) / self.noise_kg
         return camps.draw(crews.model.rng, len(crews), np.exp(utility - utility.max()))

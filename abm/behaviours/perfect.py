@@ -1,7 +1,6 @@
 """The limit of good information: crews that see the true stock."""
 
 import heapq
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,10 +8,8 @@ from abm.behaviours.base import Behaviour
 from abm.camps import Camps
 from abm.compiling import compiled
 from abm.days import StandState, TakeCurve, take_kg
+from abm.harvester import Crews
 from landscapes.grid import Floats, Ints
-
-if TYPE_CHECKING:
-    from abm.workforce import Crews
 
 
 class PerfectKnowledge(Behaviour):
@@ -20,7 +17,7 @@ class PerfectKnowledge(Behaviour):
 
     name = "perfect-knowledge"
 
-    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
         model, staffing = crews.model, crews.model.setup.harvesters
         return _choose(
             len(crews),

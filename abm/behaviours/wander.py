@@ -1,13 +1,10 @@
 """No knowledge at all: the null model."""
 
-from typing import TYPE_CHECKING
 
 from abm.behaviours.base import Behaviour
 from abm.camps import Camps
+from abm.harvester import Crews
 from landscapes.grid import Ints
-
-if TYPE_CHECKING:
-    from abm.workforce import Crews
 
 
 class Random(Behaviour):
@@ -15,5 +12,5 @@ class Random(Behaviour):
 
     name = "random"
 
-    def choose_camps(self, crews: "Crews", camps: Camps) -> Ints:
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
         return camps.draw(crews.model.rng, len(crews))

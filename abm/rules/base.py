@@ -24,6 +24,10 @@ class HarvestRule(Part, Dated):
     needs: ClassVar[tuple[str, ...]] = ()  # the sections without which it makes no sense
     sets_amount: ClassVar[bool] = True  # false if it says only where or how
 
+    @classmethod
+    def check_methods(cls) -> None:
+        cls.check_signature("apply", "self", "plan")
+
     def start(self, model: "HarvestModel", key: str) -> None:
         """Prepare for a run. ``key`` is the rule's section, for messages."""
 

@@ -52,7 +52,8 @@ class OpenAccess(HarvestRule):
         elif last["worker_days"]:
             earned, wage = last["earnings_per_worker_day"], last["wage_per_day"]
             margin = max((earned - wage) / max(earned, wage, 1e-12), -1.0)
-            # Entry stops where other limits leave work unused, and a few crews always try again.
+            # Under a quota work goes unused, and entry must not run away. A closed season can
+            # leave as little as a twelfth in use. A few crews always try again.
             used = last["worker_days"] * 12
             self._worker_days = min(self._worker_days, used) * math.exp(self.response * margin)
             self._worker_days = max(self._worker_days, self.initial_worker_days / 1000)

@@ -15,8 +15,8 @@ from landscapes.landscape import Ground, Landscape
 from landscapes.parameters import parameter, refuse
 from landscapes.terrain import Terrain
 
-# The highest 6% of a field blurred by s km lies in patches about 3 s km across.
-_ACROSS_PER_SCALE = 3
+# The highest 6% of a field blurred by s km lies in patches that average 2.25 s km across.
+_ACROSS_PER_SCALE = 2.25
 
 
 class Patchy(Generated):
@@ -26,12 +26,12 @@ class Patchy(Generated):
     cover: float = parameter(
         0.06, "The share of the region that holds shrub.", "", "sourced", gt=0, le=1
     )
-    patch_km: float = parameter(7.0, "The width of a typical patch.", "km", "assumed", gt=0, le=1e3)
+    patch_km: float = parameter(5.0, "The width of a typical patch.", "km", "assumed", gt=0, le=1e3)
     density_cv: float = parameter(
         0.5, "The spread of density among stands, as SD over mean.", "", "assumed", ge=0, le=3
     )
     rough_km: float = parameter(
-        7.0, "The width of a typical tract of rough ground.", "km", "assumed", gt=0, le=1e3
+        5.0, "The width of a typical tract of rough ground.", "km", "assumed", gt=0, le=1e3
     )
 
     @model_validator(mode="after")

@@ -28,5 +28,5 @@ def run(
     result = recorder.result()
     # A Mesa model and its agents refer to each other. Cut that, or many finished models would
     # wait for Python's rare full collection.
-    vars(recorder.model).clear()
+    recorder.model.__dict__.clear()
     return result

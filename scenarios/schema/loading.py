@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from landscapes.errors import InputError
 from scenarios.results.folder import checksum
 from scenarios.schema.files import Layer, read_layers, with_paths
-from scenarios.schema.merging import Table, merge, nest
+from scenarios.schema.merging import Patch, Table, merge, nest
 from scenarios.schema.messages import explain
 from scenarios.schema.plugins import load_plugin
 from scenarios.schema.scenario import Origin, Scenario
@@ -49,6 +49,8 @@ def load(
         layers.append(Layer(label, with_paths(nest(changes), Path(), label)))
     table: Table = {}
     for layer in layers:
+        if _patches_years(layer.table):  # the years must be there to be patched
+            files += _read_tables(table, layers)
         table = merge(table, layer.table, Scenario)
     files += [layer.path for layer in layers if layer.path] + _read_tables(table, layers)
     for key in ("format", "extends"):
@@ -71,6 +73,10 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text.strip()
+
+
+def _patches_years(table: Any) -> bool:
+    return isinstance(table, Patch) and any(k.isdigit() or _patches_years(table[k]) for k in table)
 
 
 def _file_layers(name: str | Path) -> list[Layer]:

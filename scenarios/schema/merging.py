@@ -72,7 +72,7 @@ def _lay(table: Table, key: str, value: Any, cls: type[Parameters] | None) -> No
 def _for_part(
     base: Table, over: Table, cls: type[Parameters], name: str
 ) -> tuple[Table, type[Parameters]]:
-    """Return the class that the merged table will have, and the keys of ``base`` that carry over."""
+    """Return the keys of ``base`` that carry over, and the class of the merged table."""
     if issubclass(cls, CrewKind):
         old_name = base.get("behaviour", cls.model_fields["behaviour"].default)
         if over.get("behaviour", old_name) != old_name:

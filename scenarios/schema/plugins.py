@@ -39,5 +39,6 @@ def users_fault(error: BaseException) -> str | None:
     for frame, number in reversed(list(traceback.walk_tb(error.__traceback__))):
         if frame.f_globals.get("__name__", "").startswith(PREFIX):
             place = traceback.FrameSummary(frame.f_code.co_filename, number, frame.f_code.co_name)
-            return f"{place.filename}, line {number}: {type(error).__name__}: {error}\n    {place.line}"
+            cause = f"{type(error).__name__}: {error}"
+            return f"{place.filename}, line {number}: {cause}\n    {place.line}"
     return None

@@ -22,6 +22,13 @@ class Key(NamedTuple):
     choices: tuple[str, ...]
     kind: type | None  # bool, int, float or str, if it is one plain value
 
+    @property
+    def allowed(self) -> str:
+        """Its choices or its range in words. Limits that only guard the arithmetic are left out."""
+        words = {"ge": "from", "gt": "above", "le": "up to", "lt": "below"}
+        limits = (f"{words[k]} {v:,.10g}" for k, v in self.limits.items() if abs(v) < 1e8)
+        return ", ".join(f'"{choice}"' for choice in self.choices) or " ".join(limits)
+
     @classmethod
     def of(cls, field: FieldInfo) -> "Key":
         """Return what ``parameter`` or a plain pydantic field declared."""
@@ -66,8 +73,10 @@ def keys_of(section: Parameters) -> dict[str, Key]:
         keys |= {name: Key.of(field) for name, field in own.items()}
     if isinstance(section, Part):
         meaning = (cls.__doc__ or "").strip().partition("\n")[0]
-        chooser = Key(meaning, "", None, cls.default_name, {}, tuple(sorted(cls.registry)), str)
-        keys = {cls.selector: chooser} | keys
+        chooser = Key(
+            meaning, "", None, section.default_name, {}, tuple(sorted(section.registry)), str
+        )
+        keys = {section.selector: chooser} | keys
     return keys
 
 

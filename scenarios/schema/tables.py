@@ -39,7 +39,12 @@ class TableFile(Parameters):
             tables.Column("shrub", tables.CATCH_WORDS, "t", required=False),
             tables.Column("rubber", tables.RUBBER_WORDS, "t", required=False),
         )
-        name = next((name for name in found if name in self.columns), next(iter(found)))
+        name, *others = [name for name in found if name in self.columns] or found
+        if others:
+            raise InputError(
+                f"{self.file}: it has columns of both shrub and rubber. Choose one by naming its "
+                f"header in {section}.columns.shrub or {section}.columns.rubber."
+            )
         for year in range(min(found[name]), max(found[name])):
             if year not in found[name]:
                 raise InputError(

@@ -1,0 +1,19 @@
+"""A harvest rule of your own.
+
+guayule run plant-1500 --plugin ease_off.py --set rules.ease-off.alarm_kg=350
+"""
+
+from abm import HarvestRule, Plan, parameter
+
+
+class EaseOff(HarvestRule):
+    """Take less than last year whenever the daily take has fallen too low."""
+
+    name = "ease-off"
+
+    alarm_kg: float = parameter(300.0, "The take that raises the alarm.", "kg/worker-day", gt=0)
+    cut: float = parameter(0.4, "The share by which the harvest is then cut.", ge=0, le=1)
+
+    def apply(self, plan: Plan) -> None:
+        if plan.last_year and plan.last_year["kg_per_worker_day"] < self.alarm_kg:
+            plan.limit_harvest((1 - self.cut) * plan.last_year["harvest_t"])

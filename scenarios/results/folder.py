@@ -17,6 +17,8 @@ from scenarios.results.text import write_json
 
 FOLDER_FORMAT = 1
 MANIFEST = "manifest.json"
+STORED_RUNS = "runs.sqlite"  # of an experiment, which checks for itself that the file is ours
+_STORE_FILES = {STORED_RUNS, f"{STORED_RUNS}-wal", f"{STORED_RUNS}-journal"}
 # A file browser leaves these caches in any folder that it shows.
 _BROWSER_CACHES = {".DS_Store", "Thumbs.db"}
 
@@ -43,8 +45,11 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
     return manifest if isinstance(manifest.get("files"), dict) else None
 
 
-def check_replaceable(folder: Path) -> None:
-    """Refuse a folder that holds anything but unchanged files of an earlier result."""
+def check_replaceable(folder: Path, resuming: bool = False) -> None:
+    """Refuse a folder that holds anything but unchanged files of an earlier result.
+
+    Stored runs are allowed only to an experiment that is ``resuming``, and so will keep them.
+    """
     if not folder.exists():
         return
     if not folder.is_dir():
@@ -58,7 +63,11 @@ def check_replaceable(folder: Path) -> None:
         name = path.relative_to(folder).as_posix()
         if path.name in _BROWSER_CACHES:
             continue
-        if path.is_symlink() or name not in (our_folders if path.is_dir() else ours):
+        if name in _STORE_FILES and not path.is_symlink():
+            if resuming:
+                continue
+            cause = "the stored runs of an experiment"
+        elif path.is_symlink() or name not in (our_folders if path.is_dir() else ours):
             cause = "which guayule did not write"
         elif ours.get(name) and ours[name] != checksum(path):
             cause = "which was changed after guayule wrote it"
@@ -81,7 +90,7 @@ def replacing(folder: Path, kind: str) -> Iterator[Path]:
     draft.mkdir()
     try:
         yield draft
-        _write_manifest(draft, kind)
+        write_manifest(draft, kind)
         check_replaceable(folder)  # again: the work may have taken hours
         if target.exists():
             target.rename(earlier)
@@ -93,7 +102,8 @@ def replacing(folder: Path, kind: str) -> Iterator[Path]:
         shutil.rmtree(earlier, ignore_errors=True)
 
 
-def _write_manifest(folder: Path, kind: str) -> None:
+def write_manifest(folder: Path, kind: str) -> None:
+    """Record every file in a folder as ours."""
     files = {
         path.relative_to(folder).as_posix(): checksum(path)
         for path in sorted(folder.rglob("*"))

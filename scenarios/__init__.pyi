@@ -1,3 +1,7 @@
+from .experiments.calibration import calibrate
+from .experiments.outcome import Experiment
+from .experiments.sweeping import sweep
+from .experiments.yields import msy
 from .fitting.assessment import fit
 from .papers.reproduction import reproduce
 from .results.folder import InputError
@@ -6,4 +10,16 @@ from .runs.single import run
 from .schema.loading import load
 from .schema.scenario import Scenario
 
-__all__ = ["InputError", "Result", "Scenario", "fit", "load", "reproduce", "run"]
+__all__ = [
+    "Experiment",
+    "InputError",
+    "Result",
+    "Scenario",
+    "calibrate",
+    "fit",
+    "load",
+    "msy",
+    "reproduce",
+    "run",
+    "sweep",
+]

@@ -12,11 +12,15 @@ from landscapes.errors import InputError
 # Each is a module of this package with a function named `command`.
 COMMANDS: tuple[str, ...] = (
     "run",
+    "explore",
     "scenarios",
     "new",
     "reproduce",
     "fit",
     "landscape",
+    "sweep",
+    "msy",
+    "calibrate",
 )
 
 app = typer.Typer(

@@ -1,0 +1,51 @@
+"""`guayule calibrate`: fit a scenario's keys to its observations."""
+
+from typing import Annotated
+
+from scenarios.cli.experiment import Replicates, Shared, bounds, flag, numbers, with_shared_flags
+from scenarios.cli.options import ScenarioName
+
+
+@with_shared_flags
+def command(
+    shared: Shared,
+    scenario: ScenarioName,
+    fit: Annotated[
+        list[str] | None, flag("--fit", "KEY=LOW:HIGH[:log]", "A key to fit. Repeatable.")
+    ] = None,
+    observations: Annotated[
+        list[str] | None,
+        flag("--observation", "QUANTITY@YEAR", "Fit only these, and predict the rest. Repeatable."),
+    ] = None,
+    errors: Annotated[
+        list[str] | None,
+        flag("--error", "QUANTITY=SHARE", "By default 0.05 for tonnes, else 0.2. Repeatable."),
+    ] = None,
+    start: Annotated[
+        list[str] | None, flag("--start", "KEY=VALUE", "Search only from here. Repeatable.")
+    ] = None,
+    replicates: Replicates = 3,
+    max_runs: Annotated[int, flag("--max-runs", "N", "The most runs of the search.")] = 900,
+    posterior: Annotated[
+        bool, flag("--posterior", None, "Sample the posterior too, with pyABC.")
+    ] = False,
+    particles: Annotated[int, flag("--particles", "N", "Each costs about 20 runs.")] = 100,
+) -> None:
+    """Fit keys to a scenario's observations, and say which the data leave open.
+
+    Example: guayule calibrate well-mixed --fit stock.a=1.1:1.4 --out results/fit
+    """
+    from scenarios.experiments.calibration import calibrate
+
+    shared.perform(
+        calibrate,
+        shared.load(scenario),
+        bounds(fit, "--fit"),
+        observations=observations or None,
+        errors=numbers(errors, "--error", "stock_end_t=0.1"),
+        start=numbers(start, "--start", "stock.a=1.25"),
+        replicates=replicates,
+        max_runs=max_runs,
+        posterior=posterior,
+        particles=particles,
+    )

@@ -1,0 +1,1 @@
+"""Turning many runs into a result with its uncertainty."""

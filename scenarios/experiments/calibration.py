@@ -1,0 +1,248 @@
+"""Fitting a scenario's keys to its observations."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from landscapes.errors import InputError
+from landscapes.grid import Floats
+from scenarios.experiments.outcome import (
+    AnyScenario,
+    Experiment,
+    as_scenario,
+    conclude,
+    figure,
+    settings,
+    with_interval,
+)
+from scenarios.experiments.point_fit import Search, scatter
+from scenarios.experiments.ranges import Bounds, Range, keys_at, ranges_of
+from scenarios.experiments.replicates import check_count, seeds
+from scenarios.experiments.running.runner import Runner, Running
+from scenarios.experiments.targets import Record, record_of
+from scenarios.extras import require
+from scenarios.schema.loading import load
+from scenarios.schema.observations import Observation
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.sections import declaration
+
+if TYPE_CHECKING:
+    from scenarios.experiments.posterior import Posterior
+
+FRESH_SEEDS = 10
+OPEN_SHARE = 0.5  # a key is open if the data leave it more than this share of its spread
+CREDIBLE = (0.05, 0.5, 0.95)
+_RUNS_PER_PARTICLE = 20  # about, over all generations
+_FEW_PARTICLES = 30
+_ERROR_DRAWS = 200
+
+
+def calibrate(
+    scenario: AnyScenario,
+    fit: Mapping[str, Bounds],
+    *,
+    observations: Iterable[str | Observation] | None = None,
+    errors: Mapping[str, float] | None = None,
+    start: Mapping[str, float] | None = None,
+    replicates: int = 3,
+    max_runs: int = 900,
+    posterior: bool = False,
+    particles: int = 100,
+    **running: Unpack[Running],
+) -> Experiment:
+    """Fit keys to a scenario's observations, by least squares on their logarithms.
+
+    Args:
+        scenario: A scenario, or its name or path.
+        fit: Each key's range, as ``(low, high)`` or ``(low, high, "log")``. It is also the prior.
+        observations: Those to fit, by default all, as in ``["stock_end_t@1911"]`` or from
+            ``scenario.observed``. The others are predicted.
+        errors: The relative error of a quantity, as in ``{"stock_end_t": 0.1}``.
+        start: Values to start the point fit from, in place of a search of the whole ranges.
+        replicates: The seeds that every point of the fit is run with.
+        max_runs: The most runs that the search for the point fit may make.
+        posterior: Whether to sample the posterior too. It does not depend on the point fit.
+        particles: The size of the posterior's generations. Each particle costs about 20 runs.
+        **running: ``out``, ``restart``, ``workers``, ``scheduler`` and ``progress``.
+
+    Returns:
+        The fitted scenario, and the tables "parameters", "predictions" and "posterior".
+    """
+    base = as_scenario(scenario)
+    ranges, record = ranges_of(base, fit, "--fit"), record_of(base, observations, errors)
+    check_count("max-runs", max_runs)
+    check_count("particles", particles, least=max(10, 2 * len(ranges)))
+    if posterior:
+        require("pyabc", "inference")
+    common, scattered = seeds(base, replicates), scatter(len(ranges), base.seed)
+    starts = _start(base, ranges, start or {})
+    starts = starts if start else np.vstack([starts, scattered])[:max_runs]
+    later_runs = 2 * len(ranges) * replicates + FRESH_SEEDS
+    later_runs += posterior * _RUNS_PER_PARTICLE * particles
+    with Runner("calibrate", [base], running, max_runs + later_runs) as runner:
+
+        def residuals(points: Floats, repeats: int) -> Floats:
+            aim = record.fitted
+            jobs = [aim.job(keys_at(ranges, p) | keys) for p in points for keys in common[:repeats]]
+            misses = [aim.residuals(answer) for answer in runner.answers(jobs)]
+            if len(runner.failures) == runner.done:
+                raise runner.refusal()
+            return np.reshape(misses, (len(points), repeats, -1))
+
+        search = Search(residuals, [one.least_step for one in ranges], replicates, max_runs)
+        search.descend_from(starts)
+        runner.expected = runner.done + later_runs
+        values = keys_at(ranges, search.best)
+        parameters = pd.DataFrame(
+            [(one.key, one.low, one.high, values[one.key]) for one in ranges],
+            columns=["key", "range_low", "range_high", "fit"],
+        ).assign(share_left=search.share_left())
+        fresh = seeds(base, FRESH_SEEDS, first=replicates + 1)
+        checks = pd.DataFrame(runner.values([record.job(values | keys) for keys in fresh]))
+        predictions = _predictions(record, np.array(checks.simulated.tolist()))
+        tables = {"parameters": parameters, "predictions": predictions}
+        summary: dict[str, Any] = {"fit": values, "unmet_share": float(checks.unmet_share.mean())}
+        if posterior:
+            drawn = _sample(runner, base, ranges, record, scattered, particles, replicates)
+            _add_posterior(tables, drawn, ranges, base.seed)
+            summary["effective_particles"] = drawn.effective_size
+        parameters["open"] = parameters.share_left > OPEN_SHARE
+        summary |= {
+            "open": parameters.key[parameters.open].tolist(),
+            "misfit": float(np.square(predictions.miss_in_errors[predictions.fitted]).sum()),
+            "parameters": parameters.to_dict("records"),
+            "predictions": predictions.to_dict("records"),
+            "runs": runner.done,
+        }
+        summary["warnings"] = _doubts(summary, search, ranges, record)
+        fitted = load(base, values | {"fitted": list(dict.fromkeys([*base.fitted, *values]))})
+        experiment = Experiment(summary, tables, fitted, _lead(summary), _shown(predictions))
+        return conclude(runner, experiment, ranges=ranges)
+
+
+def _start(scenario: Scenario, ranges: Sequence[Range], given: Mapping[str, float]) -> Floats:
+    """Return the point of the values given, filled in from the scenario or else from mid-range."""
+    by_key = {one.key: one for one in ranges}
+    for key, value in given.items():
+        if key not in by_key or not by_key[key].low <= value <= by_key[key].high:
+            raise InputError(f"--start {key}={value}: give a fitted key and a value in its range.")
+    point = []
+    for one in ranges:
+        try:
+            value = given.get(one.key, declaration(scenario, one.key)[1])
+        except InputError:  # its section is off until the key is set
+            value = given.get(one.key, math.nan)
+        usable = isinstance(value, int | float) and not math.isnan(value)
+        point.append(one.position(value) if usable else 0.5)
+    return np.array([point])
+
+
+def _predictions(record: Record, simulated: Floats) -> pd.DataFrame:
+    """Return each observation beside the median and the range of runs on fresh seeds."""
+    table = pd.DataFrame(
+        [(t.name, t.fitted, t.observation.value, t.error) for t in record.targets],
+        columns=["observation", "fitted", "observed", "error"],
+    )
+    runs = pd.DataFrame(simulated)
+    table = table.assign(fit=runs.median(), fit_lowest=runs.min(), fit_highest=runs.max())
+    with np.errstate(divide="ignore"):
+        table["miss_in_errors"] = np.log(table.fit.fillna(0) / table.observed) / table.error
+    return table
+
+
+def _sample(
+    runner: Runner,
+    base: Scenario,
+    ranges: Sequence[Range],
+    record: Record,
+    scattered: Floats,
+    particles: int,
+    replicates: int,
+) -> "Posterior":
+    from scenarios.experiments.posterior import sample
+
+    new_seeds = count(seeds(base, 1, first=replicates + FRESH_SEEDS + 1)[0]["seed"])
+    unknown = [math.nan] * len(record.targets)
+
+    def simulate(points: Floats) -> tuple[Floats, Floats]:
+        jobs = [record.job(keys_at(ranges, p) | {"seed": next(new_seeds)}) for p in points]
+        answers = runner.answers(jobs)
+        misfits = np.square([record.residuals(answer) for answer in answers]).sum(axis=1)
+        return misfits, np.array([answer.values.get("simulated", unknown) for answer in answers])
+
+    return sample(simulate, scattered, particles, base.seed)
+
+
+def _add_posterior(
+    tables: dict[str, pd.DataFrame], drawn: "Posterior", ranges: Sequence[Range], seed: int
+) -> None:
+    """Add the sample, and its medians and 90% intervals for the keys and the observations."""
+
+    def quantiles(values: Floats, weights: Floats = drawn.weights) -> Floats:
+        return np.quantile(values, CREDIBLE, axis=0, weights=weights, method="inverted_cdf")
+
+    parameters, predictions = tables["parameters"], tables["predictions"]
+    positions, figures = quantiles(drawn.points), np.nan_to_num(drawn.simulated)
+    for name, point, row in zip(
+        ("low", "median", "high"), positions, quantiles(figures), strict=True
+    ):
+        parameters[name], predictions[name] = list(keys_at(ranges, point).values()), row
+    parameters["share_left"] = (positions[-1] - positions[0]) / (CREDIBLE[-1] - CREDIBLE[0])
+    repeated = np.repeat(figures, _ERROR_DRAWS, axis=0)
+    noise = np.random.default_rng(seed).lognormal(0, predictions.error, repeated.shape)
+    low, _, high = quantiles(repeated * noise, np.repeat(drawn.weights, _ERROR_DRAWS))
+    predictions["low_with_error"], predictions["high_with_error"] = low, high
+    sample = pd.DataFrame([keys_at(ranges, point) for point in drawn.points])
+    simulated = pd.DataFrame(drawn.simulated, columns=predictions.observation.tolist())
+    tables["posterior"] = pd.concat([sample.assign(weight=drawn.weights), simulated], axis=1)
+
+
+def _doubts(
+    summary: dict[str, Any], search: Search, ranges: Sequence[Range], record: Record
+) -> list[str]:
+    doubts = [
+        f"{one.key} lies at an end of its range, so a better fit may lie beyond it."
+        for one, position in zip(ranges, search.best, strict=True)
+        if not 0.01 < position < 0.99
+    ]
+    doubts += [
+        f"The fit misses {row['observation']} by more than twice its error."
+        for row in summary["predictions"]
+        if row["fitted"] and abs(row["miss_in_errors"]) > 2
+    ]
+    if summary["unmet_share"] > record.shortfall_error:
+        doubts.append(f"The fit fails to deliver {summary['unmet_share']:.1%} of the harvest.")
+    if search.ran_out:
+        doubts.append("The search had not settled when its runs were spent. Raise --max-runs.")
+    if summary.get("effective_particles", math.inf) < _FEW_PARTICLES:
+        doubts.append(
+            f"The posterior rests on about {summary['effective_particles']:.0f} particles, so "
+            "its intervals are rough and may be too narrow. Raise --particles."
+        )
+    return doubts
+
+
+def _lead(summary: dict[str, Any]) -> str:
+    verdict = "The data narrow every key to half of its range's spread or less."
+    if summary["open"]:
+        verdict = f"The data leave open: {', '.join(summary['open'])}."
+    return f"The best fit has {settings(summary['fit'])}. {verdict}"
+
+
+def _shown(predictions: pd.DataFrame) -> list[list[str]]:
+    sampled = "median" in predictions
+    rows = [["Observation", "Use", "Recorded", f"Median of {FRESH_SEEDS} fresh seeds (range)"]]
+    rows[0] += ["Posterior (90% interval, with error)"] * sampled
+    for row in predictions.to_dict("records"):
+        fit = with_interval(row["fit"], row["fit_lowest"], row["fit_highest"])
+        use = "fitted" if row["fitted"] else "predicted"
+        rows.append([row["observation"], use, figure(row["observed"]), fit])
+        if sampled:
+            rows[-1].append(
+                with_interval(row["median"], row["low_with_error"], row["high_with_error"])
+            )
+    return rows

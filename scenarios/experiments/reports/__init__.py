@@ -1,0 +1,1 @@
+"""The figures and pages of experiments. Only an experiment with an output folder loads them."""

@@ -1,0 +1,1 @@
+"""Making many runs: here, in local processes or on a cluster, and storing them as they come."""

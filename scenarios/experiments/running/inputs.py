@@ -1,0 +1,98 @@
+"""What a scenario's numbers depend on besides its keys: maps, users' code and the model's own."""
+
+import hashlib
+import inspect
+import json
+import sys
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+from abm.behaviours import Behaviour
+from abm.staffing import CrewKind
+from landscapes.parameters import Part
+from scenarios.results.folder import checksum
+from scenarios.results.scenario_file import map_files
+from scenarios.schema.plugins import PREFIX
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.sections import walk
+
+_MODEL_PACKAGES = ("abm", "landscapes")
+_LABELS = ("title", "description", "fitted")
+
+
+def digest(value: Any) -> str:
+    """Return the SHA-256 of plain data."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@cache
+def code_digest() -> str:
+    """Return a digest of the code that makes a run's numbers."""
+    root = Path(__file__).parents[3]
+    files = [file for name in _MODEL_PACKAGES for file in (root / name).rglob("*.py")]
+    files.append(root / "scenarios" / "experiments" / "tasks.py")
+    return digest(sorted(file.read_text(encoding="utf-8") for file in files))
+
+
+def users_parts(scenario: Scenario) -> list[type[Part]]:
+    """Return the behaviours, rules and other parts of a scenario that are not built in."""
+    parts: list[type[Part]] = []
+    for _, section in walk(scenario):
+        if isinstance(section, CrewKind):
+            parts.append(Behaviour.named(section.behaviour))
+        elif isinstance(section, Part):
+            parts.append(type(section))
+    return [part for part in parts if not _built_in(part)]
+
+
+def section_at(table: dict[str, Any], path: tuple[str, ...]) -> dict[str, Any]:
+    """Return the table inside a scenario's table that a path of keys leads to."""
+    return section_at(table[path[0]], path[1:]) if path else table
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """Return a digest that changes if a scenario's numbers could, but not if its files move."""
+    table = {key: value for key, value in scenario.to_table().items() if key not in _LABELS}
+    for path, files in map_files(scenario).items():
+        stamps = ((file, file.stat().st_mtime_ns, file.stat().st_size) for file in files)
+        section_at(table, path)["file"] = sorted(_checksum(*stamp) for stamp in stamps)
+    return digest([table, [list(_code_of(part)) for part in users_parts(scenario)]])
+
+
+@lru_cache(maxsize=64)
+def _checksum(file: Path, *_stamp: int) -> str:
+    return checksum(file)
+
+
+def _built_in(part: type) -> bool:
+    return part.__module__.partition(".")[0] in _MODEL_PACKAGES
+
+
+def _code_of(part: type[Part]) -> Iterator[Any]:
+    """Yield what stands for the code of a user's class and of its own base classes."""
+    for cls in part.__mro__:
+        if not issubclass(cls, Part) or _built_in(cls):
+            continue
+        file = Path(getattr(sys.modules.get(cls.__module__), "__file__", None) or "")
+        if cls.__module__.startswith(PREFIX):
+            yield cls.__module__  # which holds a digest of the source that was run
+        elif file.is_file():
+            yield checksum(file)
+        else:  # typed into a notebook
+            for method in filter(inspect.isfunction, vars(cls).values()):
+                yield from _instructions(method.__code__, method.__globals__)
+
+
+def _instructions(code: CodeType, names: dict[str, Any]) -> Iterator[Any]:
+    """Yield a function's byte code, its constants, and the numbers and functions that it names."""
+    yield code.co_code.hex(), code.co_names
+    others = {name: value for name, value in names.items() if name not in code.co_names}
+    for value in (*code.co_consts, *map(names.get, code.co_names)):
+        inner = value.__code__ if inspect.isfunction(value) else value
+        if isinstance(inner, CodeType):
+            yield from _instructions(inner, others)
+        elif isinstance(value, int | float | str):
+            yield value

@@ -1,0 +1,52 @@
+"""One piece of work, and how any worker does it."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from landscapes.errors import InputError
+from scenarios.schema.loading import load
+from scenarios.schema.plugins import users_fault
+from scenarios.schema.scenario import Scenario
+
+ATTEMPTS = 3  # a job that has outlived this many workers is taken to be what kills them
+WORKER_DIED = "Its worker died each time that it was tried. It may need more memory."
+
+
+@dataclass(frozen=True)
+class Job:
+    """The call ``task(scenario, **options)``, whose answer is a dict that JSON can hold.
+
+    Attributes:
+        task: A function at the top level of one of our modules.
+        changes: Keys to set on the scenario first.
+        options: The task's other arguments.
+        scenario: Which of the runner's scenarios to use.
+    """
+
+    task: Callable[..., dict[str, Any]]
+    changes: Mapping[str, Any]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    scenario: int = 0
+
+
+class Answer(NamedTuple):
+    """What a job gave, or why it failed."""
+
+    values: dict[str, Any]
+    error: str = ""
+    warnings: Sequence[str] = ()
+
+
+def do(job: Job, scenarios: Sequence[Scenario]) -> Answer:
+    """Do a job. An error is part of the answer, so that the other jobs go on."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            values = job.task(load(scenarios[job.scenario], job.changes), **job.options)
+        except InputError as error:
+            return Answer({}, str(error))
+        except Exception as error:
+            return Answer({}, users_fault(error) or f"{type(error).__name__}: {error}")
+    return Answer(values, "", sorted({str(warning.message) for warning in caught}))

@@ -1,0 +1,147 @@
+"""A grid of any keys, with replicates."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import Any, Unpack
+
+import pandas as pd
+
+from landscapes.errors import InputError
+from scenarios.experiments.outcome import (
+    AnyScenario,
+    Experiment,
+    as_scenario,
+    conclude,
+    settings,
+    with_interval,
+)
+from scenarios.experiments.replicates import (
+    chance_of,
+    check_share,
+    mean_of,
+    seed_columns,
+    seeds,
+)
+from scenarios.experiments.running.jobs import Job
+from scenarios.experiments.running.runner import Runner, Running, check_runs
+from scenarios.experiments.tasks import COLLAPSE_SHARE, measure
+from scenarios.schema.loading import load
+from scenarios.schema.scenario import Scenario
+
+MAX_COMBINATIONS = 10_000
+_MOST_SHOWN = 40
+_COUNTS = ("collapsed", "fell_short", "years_supplied")
+
+
+def sweep(
+    scenario: AnyScenario,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    replicates: int = 1,
+    vary_landscape: bool = False,
+    collapse_share: float = COLLAPSE_SHARE,
+    **running: Unpack[Running],
+) -> Experiment:
+    """Run every combination of some keys' values.
+
+    Args:
+        scenario: A scenario, or its name or path.
+        vary: The values of each key, such as ``{"stock.a": [1.2, 1.3]}``.
+        replicates: Runs of each combination. Replicate k has the same seed in all of them.
+        vary_landscape: Whether each replicate also has a landscape of its own.
+        collapse_share: The share of capacity below which the stock has collapsed.
+        **running: ``out``, ``restart``, ``workers``, ``scheduler`` and ``progress``.
+
+    Returns:
+        The tables "runs", with a row a run, and "means", with a row a combination.
+    """
+    base = as_scenario(scenario)
+    check_share("collapse-share", collapse_share)
+    grid = {key: _values(key, values, vary_landscape) for key, values in (vary or {}).items()}
+    own_seeds = seeds(base, replicates, vary_landscape)
+    combinations = _combinations(grid, replicates)
+    variants = [_variant(base, combination) for combination in combinations]
+    jobs, rows = [], []
+    options = {"collapse_share": collapse_share}
+    for place, (combination, variant) in enumerate(zip(combinations, variants, strict=True), 1):
+        cells = {key: _cell(value) for key, value in combination.items()}
+        for number, keys in enumerate(own_seeds, 1):
+            jobs.append(Job(measure, keys, options, place))
+            rows.append(cells | seed_columns(variant, number, keys))
+    with Runner("sweep", [base], running, len(jobs), variants) as runner:
+        answers = runner.answers(jobs)
+        figures = pd.DataFrame([answer.values for answer in answers])
+        figures = figures.astype({name: "Int64" for name in _COUNTS if name in figures})
+        runs = pd.concat([pd.DataFrame(rows), figures], axis=1)
+        runs["error"] = [answer.error for answer in answers]
+        means = figures.astype(float).groupby(runs.index // replicates).mean()
+        means = pd.concat([runs[list(grid)][::replicates].reset_index(drop=True), means], axis=1)
+        summary = {"runs": len(runs), "varied": grid, "replicates": replicates}
+        lead = (
+            f"{len(runs):,} runs: {replicates:,} of each of {len(combinations):,} combinations. "
+            "Figures are means over replicates, with 95% intervals."
+        )
+        if len(combinations) > _MOST_SHOWN:
+            lead += f" The first {_MOST_SHOWN} combinations are shown, and means.csv has all."
+        shown = _shown(runs, list(grid), replicates)
+        experiment = Experiment(summary, {"runs": runs, "means": means}, base, lead, shown)
+        return conclude(runner, experiment)
+
+
+def _values(key: str, values: Iterable[Any], vary_landscape: bool) -> list[Any]:
+    if key == "seed":
+        raise InputError("--vary seed: each replicate has its own seed. Use --replicates.")
+    if key == "landscape.seed" and vary_landscape:
+        raise InputError("Give --vary landscape.seed or --vary-landscape, not both.")
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"{key}: give a list of values to try, not {values!r}.")
+    listed = [value.tolist() if hasattr(value, "tolist") else value for value in values]
+    if not listed:
+        raise InputError(f"--vary {key}: give at least one value.")
+    return listed
+
+
+def _combinations(grid: dict[str, list[Any]], replicates: int) -> list[dict[str, Any]]:
+    count = math.prod(map(len, grid.values()))
+    check_runs(count * replicates)
+    if count > MAX_COMBINATIONS:
+        raise InputError(
+            f"That is {count:,} combinations, and the limit is {MAX_COMBINATIONS:,}. "
+            "`guayule sensitivity` covers many keys in fewer runs."
+        )
+    for key, values in grid.items():
+        if len(set(map(_cell, values))) < len(values):
+            raise InputError(f"--vary {key}: a value is given twice. Use --replicates to repeat.")
+    return [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+
+
+def _variant(base: Scenario, combination: dict[str, Any]) -> Scenario:
+    try:
+        return load(base, combination)
+    except InputError as error:
+        raise InputError(f"With {settings(combination)}: {error}") from None
+
+
+def _cell(value: Any) -> Any:
+    """Return a key's value as one cell of a table."""
+    if isinstance(value, list | tuple | dict):
+        return json.dumps(value, default=str)
+    return value if isinstance(value, int | float) else "none" if value is None else str(value)
+
+
+def _shown(runs: pd.DataFrame, keys: list[str], replicates: int) -> list[list[str]]:
+    rows = [[*keys, "Final stock (t)", "Mean harvest (t a year)", "Collapse", "Shortfall"]]
+    for start in range(0, len(runs), replicates)[:_MOST_SHOWN]:
+        group = runs[start : start + replicates]
+        row, good = [str(group[key].iloc[0]) for key in keys], group[group.error == ""]
+        if good.empty:
+            rows.append([*row, *["failed"] * 4])
+            continue
+        row += [with_interval(*mean_of(good[n])) for n in ("final_stock_t", "mean_harvest_t")]
+        row += [
+            with_interval(*chance_of(good[n]), percent=True) for n in ("collapsed", "fell_short")
+        ]
+        rows.append(row)
+    return rows

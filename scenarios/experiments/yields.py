@@ -1,0 +1,254 @@
+"""The largest quota that the agents can deliver indefinitely, beside the aggregate model's."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from abm.aggregate import anderson
+from abm.setup import MAX_YEARS
+from landscapes.errors import InputError
+from landscapes.grid import Floats
+from scenarios.experiments.causes import causes_at_work, shapley, subsets, switched_off
+from scenarios.experiments.outcome import (
+    AnyScenario,
+    Experiment,
+    as_scenario,
+    conclude,
+    figure,
+    with_interval,
+)
+from scenarios.experiments.replicates import TAILS, Estimate, check_count, seed_columns, seeds
+from scenarios.experiments.running.jobs import Job
+from scenarios.experiments.running.runner import Runner, Running
+from scenarios.experiments.tasks import equilibrium, largest_quota
+from scenarios.schema.scenario import Scenario
+
+# A horizon of this many times 1/r puts the well-mixed yield within 1% of the exact one.
+_GROWTH_TIMES = 20
+_SHORTEST_HORIZON, _LONGEST_HORIZON = 100, 2000
+_CURVE_FULLNESS = np.arange(9, 0, -1) / 10
+_CURVE_REPLICATES = 3
+_RESAMPLES = 1000
+GROWTH_LINE = "the aggregate line's other a and K"
+REST_LINE = "left with all causes off"
+
+
+def msy(
+    scenario: AnyScenario,
+    *,
+    horizon: int | None = None,
+    risk: float = 0.1,
+    replicates: int = 10,
+    vary_landscape: bool = False,
+    causes: bool = False,
+    curve: bool | None = None,
+    **running: Unpack[Running],
+) -> Experiment:
+    """Find the largest quota that crews deliver every year without mining the stock.
+
+    A constant quota on full stands takes the place of the scenario's rules on tonnage and effort.
+
+    Args:
+        scenario: A scenario, or its name or path.
+        horizon: The years that a quota must last. By default 20 / ln a, and at least 100.
+        risk: The accepted chance of a shortfall within those years.
+        replicates: How many seeds to find the largest quota for.
+        vary_landscape: Whether each replicate also has a landscape of its own.
+        causes: Whether to split the gap to the aggregate figure. It takes up to 16 times as long.
+        curve: Whether to trace yield against stock. By default, if there is an ``out`` to draw in.
+        **running: ``out``, ``restart``, ``workers``, ``scheduler`` and ``progress``.
+
+    Returns:
+        A summary with ``agents_msy_t`` and ``aggregate_msy_t``, and the tables "replicates",
+        "causes" and "curve".
+    """
+    base = as_scenario(scenario)
+    if not 0 < risk <= 0.5:
+        raise InputError(f"--risk is a chance above 0 and up to 0.5, such as 0.1, not {risk:g}.")
+    years = default_horizon(base.stock.a) if horizon is None else horizon
+    check_count("horizon", years, least=10)
+    if years > MAX_YEARS:
+        raise InputError(f"--horizon may be at most {MAX_YEARS:,} years.")
+    own_seeds = seeds(base, replicates, vary_landscape)
+    trial = _under_quota(base, years)
+    at_work = causes_at_work(trial) if causes else []
+    variants = [switched_off(trial, off) for off in subsets(at_work)]
+    capacity_t = base.landscape.build().capacity_t
+    a, aggregate_k = base.aggregate.a or base.stock.a, base.aggregate.capacity_t or capacity_t
+    aggregate_t, own_t = (
+        anderson.msy(a, aggregate_k).exact,
+        anderson.msy(base.stock.a, capacity_t).exact,
+    )
+    traced = running.get("out") is not None if curve is None else curve
+    curve_jobs = _curve_jobs(base.stock.a, own_seeds) if traced else []
+    expected = len(variants) * replicates + len(curve_jobs)
+    with Runner("msy", [base], running, expected, variants) as runner:
+        found = _search(runner, len(variants), own_seeds, own_t or capacity_t / years)
+        yields_t = found[..., 0] - found[..., 1].mean(axis=1, keepdims=True)
+        agents = safe_yield(yields_t[0], risk)
+        rows = [seed_columns(base, number, keys) for number, keys in enumerate(own_seeds, 1)]
+        table = pd.DataFrame(rows).assign(lasting_quota_t=found[0, :, 0], mined_t=found[0, :, 1])
+        tables = {"replicates": table.assign(yield_t=yields_t[0])}
+        summary: dict[str, Any] = {
+            "agents_msy_t": agents.value,
+            "agents_msy_interval_t": [agents.low, agents.high],
+            "aggregate_msy_t": aggregate_t,
+            "aggregate_a": a,
+            "aggregate_capacity_t": aggregate_k,
+            "aggregate_msy_at_agents_a_t": own_t,
+            "mined_t": float(table.mined_t.mean()),
+            "horizon_years": years,
+            "risk": risk,
+            "replicates": replicates,
+            "warnings": _doubts(table, base.stock.a, years),
+        }
+        if causes:
+            tables["causes"] = _split(at_work, yields_t, risk, aggregate_t, own_t, base.seed)
+            summary["causes"] = tables["causes"].to_dict("records")
+        if traced:
+            points = pd.DataFrame(runner.values(curve_jobs))
+            points.insert(0, "share", [job.changes["harvest.share"] for job in curve_jobs])
+            whole = points.groupby("share").yield_t.transform("count") == len(
+                own_seeds[:_CURVE_REPLICATES]
+            )
+            tables["curve"] = points[whole].groupby("share", as_index=False).mean()
+        experiment = Experiment(summary, tables, base, _lead(summary), _shown(summary))
+        return conclude(runner, experiment, capacity_t=capacity_t)
+
+
+def default_horizon(a: float) -> int:
+    """Return a horizon in which a stock with this growth factor has time to settle."""
+    years = _GROWTH_TIMES / math.log(a) if a > 1 else 0
+    return min(max(10 * math.ceil(years / 10), _SHORTEST_HORIZON), _LONGEST_HORIZON)
+
+
+def safe_yield(yields_t: Floats, risk: float) -> Estimate:
+    """Return the yield that a share ``risk`` of replicates miss, taking them to be normal.
+
+    The interval is that of a normal quantile, from the non-central t distribution.
+    """
+    count, value = yields_t.size, float(_quantile(yields_t, risk))
+    if count < 2:
+        return Estimate(value, math.nan, math.nan)
+    errors = stats.nct.ppf(TAILS, count - 1, stats.norm.ppf(risk) * math.sqrt(count))
+    low, high = np.maximum(yields_t.mean() + errors * stats.sem(yields_t), 0).tolist()
+    return Estimate(value, low, high)
+
+
+def _quantile(yields_t: Floats, risk: float) -> Floats:
+    """Return the normal quantile along the last axis."""
+    spread_t = yields_t.std(axis=-1, ddof=min(1, yields_t.shape[-1] - 1))
+    return np.maximum(yields_t.mean(axis=-1) + stats.norm.ppf(risk) * spread_t, 0)
+
+
+def _under_quota(scenario: Scenario, years: int) -> Scenario:
+    """Return a scenario on full stands, with a quota in place of all rules that set an amount."""
+    table = scenario.to_table()
+    kept = [rule for rule in scenario.all_rules().values() if not rule.sets_amount]
+    table["rules"] = {f"{rule.name}-{n}": rule.to_table() for n, rule in enumerate(kept, 1)}
+    table["harvest"] = {"rule": "quota", "shrub_t": 0}
+    table["end_year"] = scenario.start_year + years - 1
+    for key in ("initial_t", "initial_share", "initial"):
+        table["stock"].pop(key, None)
+    for plant in table.get("plants", {}).values():
+        for key in ("shrub_t", "rubber_t", "start_year", "end_year"):
+            plant.pop(key, None)
+    return Scenario.model_validate(table)
+
+
+def _search(
+    runner: Runner, variants: int, own_seeds: Sequence[dict[str, int]], guess_t: float
+) -> Floats:
+    """Return the lasting quota and its mined part, by variant and replicate.
+
+    The first replicate of each variant searches widely, and the others start from its answer.
+    """
+    places = range(1, variants + 1)
+    wide = {"guess_t": guess_t, "stride": 16}
+    firsts = runner.values([Job(largest_quota, own_seeds[0], wide, place) for place in places])
+    jobs = [
+        Job(
+            largest_quota,
+            keys,
+            {"guess_t": first["lasting_quota_t"] or guess_t, "stride": 1},
+            place,
+        )
+        for place, first in zip(places, firsts, strict=True)
+        for keys in own_seeds[1:]
+    ]
+    others = iter(runner.values(jobs))
+    found = [[first, *(next(others) for _ in own_seeds[1:])] for first in firsts]
+    return np.array([[(one["lasting_quota_t"], one["mined_t"]) for one in row] for row in found])
+
+
+def _curve_jobs(a: float, own_seeds: Sequence[dict[str, int]]) -> list[Job]:
+    """Return runs under fixed shares, which unlike quotas also settle below the peak."""
+    shares = (a - 1) * (1 - _CURVE_FULLNESS) / a  # those that hold equation 4 at each fullness
+    return [
+        Job(equilibrium, keys | {"harvest.rule": "share", "harvest.share": share}, scenario=1)
+        for share in shares.tolist()
+        for keys in own_seeds[:_CURVE_REPLICATES]
+    ]
+
+
+def _split(
+    at_work: list[str], yields_t: Floats, risk: float, aggregate_t: float, own_t: float, seed: int
+) -> pd.DataFrame:
+    """Return lines that add up to the gap, with intervals from resampling whole replicates."""
+
+    def lines(drawn_t: Floats) -> list[Any]:
+        safe_t = _quantile(drawn_t, risk)
+        shares = shapley(dict(zip(subsets(at_work), safe_t, strict=True)))
+        return [*(shares[cause] for cause in at_work), own_t - safe_t[-1]]
+
+    count = yields_t.shape[1]
+    resampled = yields_t[:, np.random.default_rng(seed).integers(count, size=(_RESAMPLES, count))]
+    low, high = np.quantile(lines(resampled), TAILS, axis=1) * (1 if count > 1 else math.nan)
+    rows = list(zip([*at_work, REST_LINE], lines(yields_t), low, high, strict=True))
+    if aggregate_t != own_t:
+        rows.insert(0, (GROWTH_LINE, aggregate_t - own_t, math.nan, math.nan))
+    return pd.DataFrame(rows, columns=["cause", "gap_t", "low_t", "high_t"])
+
+
+def _doubts(table: pd.DataFrame, a: float, years: int) -> list[str]:
+    doubts = []
+    if a > 1 and years * math.log(a) < _GROWTH_TIMES / 2:
+        doubts.append(
+            f"{years} years are too few for a stock with a = {a:g} to settle, so the yield is "
+            f"rough. Use --horizon {math.ceil(_GROWTH_TIMES / math.log(a))} or more."
+        )
+    if len(table) == 1:
+        doubts.append("One replicate says nothing about risk. Raise --replicates.")
+    if not table.lasting_quota_t.all():
+        doubts.append(
+            "In some replicates no quota could be delivered every year. Look for a year in which "
+            "all ground is closed, or for crews that cannot work."
+        )
+    return doubts
+
+
+def _lead(summary: dict[str, Any]) -> str:
+    return (
+        f"The crews can deliver {figure(summary['agents_msy_t'])} t of shrub a year without mining "
+        f"the stock, with a risk of at most {100 * summary['risk']:g}% of falling short within "
+        f"{summary['horizon_years']} years. The aggregate model gives "
+        f"{figure(summary['aggregate_msy_t'])} t."
+    )
+
+
+def _shown(summary: dict[str, Any]) -> list[list[str]]:
+    agents = with_interval(summary["agents_msy_t"], *summary["agents_msy_interval_t"])
+    lines = [
+        [f"less: {line['cause']}", with_interval(line["gap_t"], line["low_t"], line["high_t"])]
+        for line in summary.get("causes", ())
+    ]
+    return [
+        ["Sustainable yield", "t a year (95% interval)"],
+        [f"Aggregate, a = {summary['aggregate_a']:g}", figure(summary["aggregate_msy_t"])],
+        *lines,
+        ["Agents", agents],
+    ]

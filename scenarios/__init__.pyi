@@ -1,4 +1,7 @@
 from .experiments.calibration import calibrate
+from .experiments.comparison import compare
+from .experiments.indices import sensitivity
+from .experiments.optimization import optimize
 from .experiments.outcome import Experiment
 from .experiments.sweeping import sweep
 from .experiments.yields import msy
@@ -16,10 +19,13 @@ __all__ = [
     "Result",
     "Scenario",
     "calibrate",
+    "compare",
     "fit",
     "load",
     "msy",
+    "optimize",
     "reproduce",
     "run",
+    "sensitivity",
     "sweep",
 ]

@@ -19,8 +19,11 @@ COMMANDS: tuple[str, ...] = (
     "fit",
     "landscape",
     "sweep",
+    "compare",
     "msy",
     "calibrate",
+    "sensitivity",
+    "optimize",
 )
 
 app = typer.Typer(

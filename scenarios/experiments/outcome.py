@@ -69,6 +69,8 @@ def conclude(runner: Runner, experiment: Experiment, **context: Any) -> Experime
         for name, table in experiment.tables.items():
             write_csv(table, folder / f"{name}.csv")
         write_scenario(experiment.scenario, folder)
+        for number, other in enumerate(runner.given[1:], 2):
+            write_scenario(other, folder / f"scenario-{number}")
         sections = [result, *report.sections(experiment, **context)]
         write_page(folder, report.title(experiment), str(experiment), sections)
     return experiment
@@ -82,9 +84,9 @@ def figure(value: float) -> str:
 
 
 def with_interval(value: float, low: float, high: float, percent: bool = False) -> str:
-    """Return a figure followed by its interval, if it has one."""
+    """Return a figure followed by its interval, if it has one that would show."""
     middle, *ends = (f"{n:.0%}" if percent else figure(n) for n in (value, low, high))
-    return middle if math.isnan(low) else f"{middle} ({ends[0]} to {ends[1]})"
+    return middle if math.isnan(low) or ends[0] == ends[1] else f"{middle} ({ends[0]} to {ends[1]})"
 
 
 def settings(keys: Mapping[str, Any]) -> str:

@@ -76,7 +76,7 @@ class Runner:
         _check(running)
         check_runs(expected)
         self.kind, self.running, self.expected = kind, running, expected
-        self.scenarios = [*scenarios, *variants]
+        self.given, self.scenarios = scenarios, [*scenarios, *variants]
         self.fingerprints = [fingerprint(scenario) for scenario in self.scenarios]
         self.identity = {
             "the command": kind,

@@ -1,0 +1,39 @@
+"""`guayule compare`: scenarios side by side."""
+
+from typing import Annotated
+
+import typer
+
+from scenarios.cli.experiment import (
+    CollapseShare,
+    Replicates,
+    Shared,
+    VaryLandscape,
+    with_shared_flags,
+)
+
+
+@with_shared_flags
+def command(
+    shared: Shared,
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(metavar="A B ...", help="Scenarios. The first is the baseline."),
+    ],
+    replicates: Replicates = 20,
+    vary_landscape: VaryLandscape = False,
+    collapse_share: CollapseShare = 0.2,
+) -> None:
+    """Compare scenarios on the same seeds, with intervals on their differences.
+
+    Example: guayule compare plant-1500 plant-5000 --set economics=true --out results/plants
+    """
+    from scenarios.experiments.comparison import compare
+
+    shared.perform(
+        compare,
+        [shared.load(name) for name in scenarios],
+        replicates=replicates,
+        vary_landscape=vary_landscape,
+        collapse_share=collapse_share,
+    )

@@ -1,0 +1,48 @@
+"""The figures that sum up one run, as people read them. ``tasks.measure`` works them out."""
+
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from landscapes.errors import InputError, suggest
+from scenarios.experiments.replicates import Estimate, chance_of, mean_of
+from scenarios.schema.scenario import Scenario
+
+
+class Measure(NamedTuple):
+    """A column of ``runs.csv``."""
+
+    label: str
+    is_chance: bool = False  # 0 or 1 in a run
+    is_money: bool = False
+
+
+MEASURES = {
+    "final_stock_t": Measure("Final stock (t)"),
+    "total_harvest_t": Measure("Total harvest (t)"),
+    "mean_harvest_t": Measure("Mean harvest (t a year)"),
+    "sustained_yield_t": Measure("Sustained yield (t a year)"),
+    "harvest_cv": Measure("Harvest's variability (SD/mean)"),
+    "lowest_stock_t": Measure("Lowest stock (t)"),
+    "collapsed": Measure("Chance of collapse", is_chance=True),
+    "total_shortfall_t": Measure("Total shortfall (t)"),
+    "fell_short": Measure("Chance of a shortfall", is_chance=True),
+    "years_supplied": Measure("Years before a shortfall"),
+    "kg_per_worker_day": Measure("Take (kg a worker-day)"),
+    "aggregate_final_stock_t": Measure("Aggregate final stock (t)"),
+    "earnings_per_worker_day": Measure("Earnings a worker-day", is_money=True),
+    "net_present_value": Measure("Net present value", is_money=True),
+}
+
+
+def check_measure(name: str, scenario: Scenario) -> None:
+    """Refuse a measure that a scenario's runs will not have."""
+    if name not in MEASURES:
+        raise InputError(f"There is no measure {name}. {suggest(name, MEASURES)}")
+    if MEASURES[name].is_money and not scenario.economics:
+        raise InputError(f"{name} needs an [economics] section. Add one, or --set economics=true.")
+
+
+def estimate(name: str, values: ArrayLike) -> Estimate:
+    """Return a measure's mean over replicates, with the interval that suits it."""
+    return chance_of(values) if MEASURES[name].is_chance else mean_of(values)

@@ -1,0 +1,39 @@
+# `make demo` and `make test` need only Python 3.11 or newer. Name another with PYTHON=python3.13.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench findings reference
+
+demo: $(VENV)/.core
+	$(BIN)/guayule run cedros-history --out results/cedros-history
+
+test: $(VENV)/.all
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
+lint: $(VENV)/.all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.all
+	$(BIN)/python benchmarks/speed.py
+
+findings: $(VENV)/.all
+	$(BIN)/python studies/findings.py
+
+reference: $(VENV)/.all
+	$(BIN)/python docs/make_reference.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "guayule needs Python 3.11 or newer")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.core: pyproject.toml | $(BIN)/python
+	$(PIP) --editable .
+	@touch $@
+
+$(VENV)/.all: pyproject.toml | $(BIN)/python
+	$(PIP) --editable ".[all,dev]"
+	@touch $@ $(VENV)/.core

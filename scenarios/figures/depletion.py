@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from landscapes.errors import InputError
-from scenarios.figures.maps import draw_key, plot_map
+from scenarios.figures.maps import KEY_IN, draw_key, key_axes, plot_map
 from scenarios.figures.panels import WIDTH_IN, Panels, as_given, listed, mass_of, sized
 from scenarios.figures.scenery import frame_km
 from scenarios.figures.style import house_style
+from scenarios.results.headlines import has_dip
 from scenarios.results.stand_maps import share_gone
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 DEPLETION_LABEL = "Share of the stand's capacity gone (%)"
 _USUAL_COUNT = 5
+_TITLE_IN, _GAP_IN = 0.4, 0.08
 
 
 class Moment(NamedTuple):
@@ -46,7 +48,7 @@ class Moment(NamedTuple):
 
 
 def telling_moments(result: "Result", count: int = _USUAL_COUNT) -> list[Moment]:
-    """Return the start, the low point, the inventories, the first shortfall and the end.
+    """Return the start, any low point, the inventories, the first shortfall and the end.
 
     Those are taken in that order until there are enough. Any room left goes to the years that
     differ most from those taken.
@@ -61,7 +63,8 @@ def telling_moments(result: "Result", count: int = _USUAL_COUNT) -> list[Moment]
     later = [moment for moment in inventories if moment != start]
     spread = np.linspace(0, len(later) - 1, min(len(later), max(count - 2, 0))).round()
     years = (summary["first_shortfall_year"], scenario.end_year)
-    wishes = [start, Moment(summary["lowest_stock_year"]), *(later[int(i)] for i in spread)]
+    wishes = [start, *[Moment(summary["lowest_stock_year"])] * has_dip(summary)]
+    wishes += [later[int(index)] for index in spread]
     wishes += [Moment(year) for year in years if year is not None]
     chosen: dict[int, Moment] = {}
     for moment in wishes:
@@ -99,7 +102,7 @@ def plot_depletion(
         moments = []
     else:
         moments = telling_moments(result, len(given) if given else _USUAL_COUNT)
-    panels = given or _lay_out(axes, result, len(moments))
+    panels, bar_ax = (given, None) if given else _lay_out(axes, result, len(moments))
     if len(panels) < len(moments):
         raise InputError(f"{len(moments)} years need as many axes, not {len(panels)}.")
 
@@ -115,19 +118,28 @@ def plot_depletion(
         ax.set_axis_off()
     for ax, (title, stock_t, closed) in zip(panels, maps, strict=False):
         gone = 100 * share_gone(landscape, stock_t)
-        plot_map(
-            landscape, gone, ax, label=None, limits=(0, 100), closed=closed, plants=result.plants
-        )
+        places: Any = {"closed": closed, "plants": result.plants, "town_names": ax is panels[0]}
+        plot_map(landscape, gone, ax, label=None, limits=(0, 100), **places)
         ax.set_title(title)
-    bar = panels[0].figure.colorbar(
-        panels[0].images[-1], ax=panels, location="bottom", shrink=0.6, aspect=35, pad=0.015
-    )
+    image, figure = panels[0].images[-1], panels[0].figure
+    bar = figure.colorbar(image, bar_ax, panels, location="bottom", shrink=0.6, aspect=35, pad=0.02)
     draw_key(bar, DEPLETION_LABEL, landscape, any(closed.any() for *_, closed in maps))
     return as_given(panels, axes)
 
 
-def _lay_out(figure: Any, result: "Result", count: int) -> list[Axes]:
+def _lay_out(figure: Any, result: "Result", count: int) -> tuple[list[Axes], Axes]:
+    """Return the maps' axes and the key's. All their sizes are known, so no engine is needed."""
     columns, frame = min(count, 2), frame_km(result.landscape)
-    rows, tallness = math.ceil(count / columns), frame.height / frame.width
-    figure = sized(figure, rows * (0.3 + 0.96 * tallness * WIDTH_IN / columns) + 1.1)
-    return listed(figure.subplots(rows, columns, gridspec_kw={"wspace": 0.02, "hspace": 0.02}))
+    rows = math.ceil(count / columns)
+    width_in = WIDTH_IN / columns - 2 * _GAP_IN
+    height_in = width_in * frame.height / frame.width
+    figure = sized(figure, rows * (_TITLE_IN + height_in) + KEY_IN)
+    figure.set_layout_engine(None)
+    places_in = [
+        (_GAP_IN + column * WIDTH_IN / columns, KEY_IN + row * (_TITLE_IN + height_in))
+        for row in reversed(range(rows))
+        for column in range(columns)
+    ]
+    size_in = np.tile(figure.get_size_inches(), 2)
+    panels = [figure.add_axes((*place, width_in, height_in) / size_in) for place in places_in]
+    return panels, key_axes(figure)

@@ -19,7 +19,14 @@ from scipy import ndimage
 
 from scenarios.figures.blocks import Blocks
 from scenarios.figures.depletion import DEPLETION_LABEL, Moment
-from scenarios.figures.maps import LIGHT_TO_DARK, draw_fields, draw_key
+from scenarios.figures.maps import (
+    FIELD_COLOUR,
+    KEY_IN,
+    LIGHT_TO_DARK,
+    draw_fields,
+    draw_key,
+    key_axes,
+)
 from scenarios.figures.panels import mass_of
 from scenarios.figures.scenery import SYMBOLS, draw_places, draw_relief, frame_km
 from scenarios.figures.style import DPI, house_style
@@ -28,7 +35,7 @@ from scenarios.results.stand_maps import share_gone
 if TYPE_CHECKING:
     from scenarios.results.result import Result
 
-_WIDTH_IN, _KEY_IN = 4.8, 1.1
+_WIDTH_IN = 4.8
 _LEVELS = 101  # whole percents
 _CLOSED, _CLEAR = _LEVELS, _LEVELS + 1
 _COLOURS = np.vstack(
@@ -36,6 +43,10 @@ _COLOURS = np.vstack(
         LIGHT_TO_DARK(np.linspace(0, 1, _LEVELS))[:, :3],
         to_rgb(SYMBOLS["Closed ground"]["color"]),
         to_rgb("white"),
+        # The rest is for a GIF, whose one palette must also hold the ground and the lettering.
+        to_rgb(SYMBOLS["Plantation"]["color"]),
+        to_rgb(FIELD_COLOUR),
+        np.linspace((0, 0, 0), (0.96, 0.96, 0.96), 64),
     ]
 )
 _PALETTE = (255 * _COLOURS).round().astype(np.uint8).tobytes()
@@ -56,18 +67,17 @@ class Film:
         self.result, landscape = result, result.landscape
         self.blocks, frame = Blocks(landscape), frame_km(landscape)
         map_in = _WIDTH_IN * frame.height / frame.width
-        height_in = map_in + _KEY_IN
+        height_in = map_in + KEY_IN
         under = Figure((_WIDTH_IN, height_in), DPI)
         over = Figure((_WIDTH_IN, height_in), DPI, facecolor="none")
-        place = (0, _KEY_IN / height_in, 1, map_in / height_in)
+        place = (0, KEY_IN / height_in, 1, map_in / height_in)
 
         ax = under.add_axes(place)
         draw_fields(ax, self.blocks)
         draw_relief(ax, landscape)
         draw_places(over.add_axes(place), landscape, result.plants)
-        bar_ax = over.add_axes((0.15, (_KEY_IN - 0.2) / height_in, 0.7, 0.1 / height_in))
         scale = ScalarMappable(Normalize(0, 100), LIGHT_TO_DARK)
-        bar = over.colorbar(scale, bar_ax, orientation="horizontal")
+        bar = over.colorbar(scale, key_axes(over), orientation="horizontal")
         draw_key(bar, DEPLETION_LABEL, landscape, bool(result.history.closed.any()))
         self.under, self.over = _image(under).convert("RGB"), _image(over)
 
@@ -84,7 +94,7 @@ class Film:
         return [Moment(years[0], at_end=False), *map(Moment, sorted(ends))]
 
     def stands(self, moment: Moment) -> Image.Image:
-        """Return the stands at a moment, with any closed ground outlined, to stretch over ``box``."""
+        """Return the stands and the outline of any closed ground, to stretch over ``box``."""
         gone = self.blocks.mean(share_gone(self.result.landscape, moment.stock_t(self.result)))
         levels = np.nan_to_num(np.round(gone * (_LEVELS - 1)), nan=_CLEAR).astype(np.uint8)
         closed = moment.closed(self.result)
@@ -104,10 +114,12 @@ class Film:
     def write_gif(self, path: Path) -> None:
         """Write the years as a GIF that loops."""
         font = ImageFont.truetype(str(findfont(FontProperties())), 26)
-        frames = (self._whole(moment, font) for moment in self.moments(_MOST_GIF_FRAMES))
-        first = next(frames).quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        # The first frame's key holds every colour. One palette keeps the ground from flickering.
-        rest = [frame.quantize(palette=first, dither=Image.Dither.NONE) for frame in frames]
+        palette = Image.new("P", (1, 1))
+        palette.putpalette(_PALETTE)
+        first, *rest = (
+            self._whole(moment, font).quantize(palette=palette, dither=Image.Dither.NONE)
+            for moment in self.moments(_MOST_GIF_FRAMES)
+        )
         milliseconds = [800, *[150] * (len(rest) - 1), 1500]
         first.save(path, save_all=True, append_images=rest, duration=milliseconds, loop=0)
 

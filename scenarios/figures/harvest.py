@@ -61,6 +61,7 @@ def _draw_harvest(ax: Axes, result: "Result") -> None:
     if annual.shortfall_t.any():
         demand = harvest + annual.shortfall_t.to_numpy() / mass.tonnes
         ax.stairs(demand, edges, baseline=harvest, fill=True, color="#F2D49B", label="Shortfall")
+    say_if_empty(ax, result)
     draw_record(ax, result, "harvest_t", scale=mass.tonnes)
     finish(ax, f"Harvest\n({mass.unit} a year)")
 
@@ -78,7 +79,7 @@ def plot_take(result: "Result", axes: Panels = None) -> Any:
     for ax, (column, label) in zip(panels, labels.items(), strict=False):
         draw_line(ax, result, column, color=AGENTS, label="Agents")
         draw_record(ax, result, column)
-        say_if_empty(ax, result, column)
+        say_if_empty(ax, result)
         finish(ax, label)
     over_years(panels, result)
     return as_given(panels, axes)
@@ -105,7 +106,7 @@ def plot_growth(result: "Result", axes: OnePanel = None) -> Axes:
         wild_t = np.append(wild_t[0], ends_t)
     dots = ax.scatter(wild_t / mass.tonnes, annual.growth_t / mass.tonnes, 22, annual.year)
     dots.set(cmap=_EARLY_TO_LATE, clim=year_edges(result)[[0, -1]], zorder=3)
-    dots.set(edgecolor=AGENTS, linewidth=0.4)
+    dots.set(edgecolor=AGENTS, linewidth=0.4, clip_on=False)
     ax.plot([], [], "o", color=AGENTS, markersize=5, label="Agents, a dot a year")
     years = MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
     ax.figure.colorbar(dots, ax=ax, label="Year", ticks=years, format="{x:z.0f}", aspect=30)

@@ -21,8 +21,9 @@ from scenarios.figures.scenery import SYMBOLS, Places, draw_places, draw_relief,
 from scenarios.figures.style import house_style
 
 # Crameri's lajolla, without the ends that would be lost against the relief and the lettering.
-LIGHT_TO_DARK = ListedColormap(cm.lajolla(np.linspace(0.92, 0.06, 256)))
-_FIELDS = ListedColormap(["#9FDCC8"])
+LIGHT_TO_DARK = ListedColormap(cm.lajolla(np.linspace(0.9, 0.13, 256)))
+KEY_IN = 1.1  # the height that a key takes
+FIELD_COLOUR = "#9FDCC8"
 
 
 @house_style()
@@ -36,6 +37,7 @@ def plot_map(
     colours: Colormap | str = LIGHT_TO_DARK,
     closed: Flags | None = None,
     plants: Places | None = None,
+    town_names: bool = True,
 ) -> Axes:
     """Draw a value for each wild stand, over the relief and under the places.
 
@@ -49,6 +51,7 @@ def plot_map(
         colours: A Matplotlib colour map or its name.
         closed: Whether each stand is closed.
         plants: Places by name, as (x, y) in km, if not the landscape's own.
+        town_names: Whether to name the towns. Of several small maps, one is enough.
 
     Returns:
         The axes. Their last image is that of the stands.
@@ -67,13 +70,12 @@ def plot_map(
     image = _draw_blocks(axes, blocks, blocks.mean(values), colours)
     if limits:
         image.set_clim(limits)
-    is_closed = closed is not None and bool(closed.any())
-    if closed is not None and is_closed:
+    if closed is not None and closed.any():
         axes.plot(*blocks.edges_km(blocks.closed(closed)), zorder=4, **SYMBOLS["Closed ground"])
-    draw_places(axes, landscape, landscape.plants if plants is None else plants)
+    draw_places(axes, landscape, landscape.plants if plants is None else plants, town_names)
     if label is not None:
         bar = axes.figure.colorbar(image, ax=axes, location="bottom", shrink=0.6, pad=0.02)
-        draw_key(bar, label, landscape, is_closed)
+        draw_key(bar, label, landscape, closed is not None and bool(closed.any()))
     return axes
 
 
@@ -81,8 +83,14 @@ def draw_fields(ax: Axes, blocks: Blocks) -> None:
     """Draw any plantations."""
     if blocks.landscape.planted:
         fields = blocks.planted()
-        _draw_blocks(ax, blocks, np.where(fields, 1.0, np.nan), _FIELDS)
+        _draw_blocks(ax, blocks, np.where(fields, 1.0, np.nan), ListedColormap([FIELD_COLOUR]))
         ax.plot(*blocks.edges_km(fields), zorder=4, **SYMBOLS["Plantation"])
+
+
+def key_axes(figure: Figure) -> Axes:
+    """Return the axes of a colour bar whose key fills the foot of a figure."""
+    height_in = figure.get_figheight()
+    return figure.add_axes((0.15, (KEY_IN - 0.22) / height_in, 0.7, 0.1 / height_in))
 
 
 @house_style()
@@ -102,9 +110,7 @@ def draw_key(bar: Any, label: str, landscape: Landscape, closed: bool) -> None:
         handles=[Line2D([], [], label=name, **SYMBOLS[name]) for name in shown if shown[name]],
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        bbox_transform=offset_copy(
-            bar.ax.transAxes, bar.ax.get_figure(root=True), 0, -30, "points"
-        ),
+        bbox_transform=offset_copy(bar.ax.transAxes, bar.ax.figure.figure, 0, -30, "points"),
         ncols=6,
         columnspacing=1,
         handlelength=1.4,

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from landscapes.errors import InputError
-from scenarios.figures.style import DPI, RECORD
+from scenarios.figures.style import DPI, RECORD, house_style
 from scenarios.results.headlines import Mass
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def sized(figure: Figure | None, height_in: float) -> Figure:
 
         figure = pyplot.figure(dpi=DPI)
     figure.set_size_inches(WIDTH_IN, height_in)
-    figure.set_layout_engine("constrained")
+    figure.set_layout_engine("tight", pad=0.5)  # half the time of the constrained layout
     return figure
 
 
@@ -48,6 +48,15 @@ def stacked(axes: Panels, *heights_in: float) -> list[Axes]:
     if len(panels) not in (1, len(heights_in)):
         raise InputError(f"This figure takes {len(heights_in)} axes, not {len(panels)}.")
     return panels
+
+
+@house_style()
+def settle(figure: Figure) -> Figure:
+    """Lay a figure out for good. Saving would otherwise draw it twice."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    return figure
 
 
 def listed(axes: Any) -> list[Axes]:
@@ -134,7 +143,7 @@ def over_years(panels: list[Axes], result: "Result") -> None:
     panels[-1].set_xlabel("Year")
 
 
-def say_if_empty(ax: Axes, result: "Result", column: str) -> None:
-    """Say why a panel has no line."""
-    if result.annual[column].isna().all():
+def say_if_empty(ax: Axes, result: "Result") -> None:
+    """Say why a panel about the harvest shows nothing."""
+    if not result.annual.harvest_t.any():
         ax.text(0.5, 0.5, "Nothing was harvested", ha="center", transform=ax.transAxes)

@@ -72,7 +72,7 @@ def plot_earnings(result: "Result", axes: Panels = None) -> Any:
     finish(ax, f"A worker's day\n({money})", from_zero=not losses)
     for ax in panels[1:]:
         draw_line(ax, result, "earnings_gini", color=AGENTS)
-        say_if_empty(ax, result, "earnings_per_worker_day")
+        say_if_empty(ax, result)
         finish(ax, "Spread among\ncrews (Gini)")
     over_years(panels, result)
     return as_given(panels, axes)
@@ -84,7 +84,7 @@ def plot_quota_price(result: "Result", axes: OnePanel = None) -> Axes:
     _require(result, "quota_price_per_t", "the rule 'tradable-quota'")
     (ax,) = stacked(axes, 2.8)
     draw_line(ax, result, "quota_price_per_t", color=AGENTS)
-    say_if_empty(ax, result, "quota_price_per_t")
+    say_if_empty(ax, result)
     finish(ax, f"Price of quota\n({_currency(result)} a t)")
     over_years([ax], result)
     return ax

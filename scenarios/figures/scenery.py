@@ -31,7 +31,7 @@ SYMBOLS: dict[str, Any] = {
 _LEVEL_GROUND = "#DEDEDE"
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white", alpha=0.85)]
 _MOST_TOWNS, _MOST_PLANT_NAMES = 7, 8
-_NAME_PT = 8
+_NAME_PT = 7.5
 
 
 def frame_km(landscape: Landscape) -> Bbox:
@@ -54,7 +54,7 @@ def draw_relief(ax: Axes, landscape: Landscape) -> None:
         step_m = terrain.grid.cell_m
         light = LightSource(315, 45).hillshade(terrain.elevation_m, stretch, step_m, step_m)
         west, south, east, north = np.divide(terrain.grid.bounds, 1000)
-        grey = (255 * (0.64 + 0.33 * light)).astype(np.uint8)
+        grey = (255 * (0.55 + 0.44 * light)).astype(np.uint8)
         relief = ax.imshow(
             np.dstack([grey] * 3), extent=(west, east, south, north), interpolation="bilinear"
         )
@@ -62,7 +62,7 @@ def draw_relief(ax: Axes, landscape: Landscape) -> None:
     _frame(ax, landscape)
 
 
-def draw_places(ax: Axes, landscape: Landscape, plants: Places) -> None:
+def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool = True) -> None:
     """Draw the lines, towns, plants and scale, and say so if the stands are synthetic."""
     _frame(ax, landscape)
     frame = frame_km(landscape)
@@ -83,7 +83,7 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places) -> None:
         beyond = "" if frame.contains(*plants[name]) else " (off the map)"
         names.write(short(name) + beyond, place, weight="bold")
     if landscape.towns is not None:
-        _draw_towns(ax, landscape.towns, names, list(shown.values()))
+        _draw_towns(ax, landscape.towns, names, list(shown.values()), town_names)
     _draw_scale(ax, frame)
     if landscape.synthetic:
         note: Any = {"ha": "right", "va": "bottom", "size": _NAME_PT, "style": "italic"}
@@ -102,7 +102,7 @@ class _Names:
     def keep_clear(self, place: Floats) -> None:
         self.taken.append(Bbox([place, place]).padded(4 * self.km_per_pt))
 
-    def write(self, name: str, place: Floats, weight: str = "normal") -> bool:
+    def write(self, name: str, place: Floats, **style: Any) -> bool:
         size_pt = np.array([0.64 * len(name), 1.2]) * _NAME_PT
         for side, ha, va in (
             ((1, 0), "left", "center"),
@@ -117,19 +117,19 @@ class _Names:
             if inside and not box.count_overlaps(self.taken):
                 self.taken.append(box)
                 text = self.ax.annotate(name, tuple(place), gap_pt, textcoords="offset points")
-                text.set(ha=ha, va=va, size=_NAME_PT, weight=weight, path_effects=_HALO)
-                text.set(zorder=7, in_layout=False)
+                text.set(ha=ha, va=va, size=_NAME_PT, path_effects=_HALO)
+                text.set(zorder=7, in_layout=False, **style)
                 return True
         return False
 
 
-def _draw_towns(ax: Axes, towns: Any, names: _Names, plants: list[Floats]) -> None:
+def _draw_towns(ax: Axes, towns: Any, names: _Names, plants: list[Floats], named: bool) -> None:
     shown: list[Floats] = []
     for name, place in zip(
         towns["name"], shapely.get_coordinates(towns.geometry) / 1000, strict=True
     ):
         apart = all(math.dist(place, other) > 0.08 * names.frame.width for other in plants + shown)
-        if len(shown) < _MOST_TOWNS and apart and names.write(short(name), place):
+        if len(shown) < _MOST_TOWNS and apart and names.write(short(name), place, visible=named):
             names.keep_clear(place)
             shown.append(place)
     ax.plot(*np.reshape(shown, (-1, 2)).T, zorder=5, **SYMBOLS["Town"])

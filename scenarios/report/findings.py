@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.results.headlines import Mass, count, first_shortfall, rounded, span
+from scenarios.results.headlines import Mass, count, first_shortfall, has_dip, rounded, span
 from scenarios.results.result import Result
 
 _AGREEMENT = 0.1  # an error up to this is called agreement with the record
 _SAME_STOCK = 0.02  # of capacity
-_MOST_NAMED = 6
+_MOST_NAMED, _MOST_ROWS = 8, 100
 _QUANTITIES = {
     "stock_start_t": "stock at the start of",
     "stock_end_t": "stock at the end of",
@@ -44,18 +44,16 @@ class Findings:
         if short := first_shortfall(summary):
             often = count(int((self.annual.shortfall_t > 0).sum()), "year")
             text += (
-                f" They first fall short of the demand in {short}, and fall short in {often}, "
-                f"by {mass(summary['total_shortfall_t'])} in all."
+                f" They first fall short of the demand in {short}. The shortfall comes to "
+                f"{mass(summary['total_shortfall_t'])}, in {often}."
             )
         elif summary["total_harvest_t"]:
             text += " No demand goes unmet."
         text += (
             f" The stock goes from {mass(summary['initial_stock_t'])} to "
-            f"{mass(summary['final_stock_t'])}, of a wild capacity of {mass(summary['capacity_t'])}."
+            f"{mass(summary['final_stock_t'])}; wild stands can hold {mass(summary['capacity_t'])}."
         )
-        if summary["lowest_stock_t"] < 0.99 * min(
-            summary["initial_stock_t"], summary["final_stock_t"]
-        ):
+        if has_dip(summary):
             text += (
                 f" It is lowest at the end of {summary['lowest_stock_year']}, at "
                 f"{mass(summary['lowest_stock_t'])}."
@@ -131,30 +129,33 @@ class Findings:
     def record_table(self) -> list[list[str]]:
         """Return a row for each observation."""
         table = [["Observation", "Record", "Agents", "Aggregate"]]
-        for row in self.summary["fit"]["observations"]:
+        rows = self.summary["fit"]["observations"]
+        for row in rows[:_MOST_ROWS]:
             note = {"input": " (input)", "shown": " (not counted)"}.get(row["role"], "")
             cells = [_name(row).capitalize() + note, self._figure(row, "observed")]
             table.append(cells + [self._figure(row, model) for model in ("agents", "aggregate")])
+        if len(rows) > _MOST_ROWS:
+            table.append([f"{len(rows) - _MOST_ROWS:,} more are in summary.json", "", "", ""])
         return table
 
     def _figure(self, row: dict[str, Any], whose: str) -> str:
         if row[whose] is None or (row["role"] == "shown" and whose != "observed"):
             return "–"
-        money = f"{self.summary['currency']} a t" if self.summary["currency"] else "a t"
+        money = f"{self.summary['currency']}/t" if self.summary["currency"] else "per t"
         units = {"kg_per_worker_day": "kg", "haul_km": "km", "price_per_t": money}
         unit = units.get(row["quantity"])
         text = f"{rounded(row[whose])} {unit}" if unit else self.mass(row[whose])
         counted = row["role"] == "compared" and whose != "observed"
-        return f"{text} ({row[f'{whose}_error']:+z.0%})" if counted else text
+        return f"{text} ({signed(row[f'{whose}_error'])})" if counted else text
 
     def aggregate_line(self) -> str:
         """Say what the aggregate line is."""
         line, own_a = self.line, self.result.scenario.stock.a
         text = (
             "The aggregate line is equation 4 of Anderson (1981): one logistic stock with "
-            f"a = {line['a']:.5g} and K = {self.mass(line['capacity_t'])}, under each year's demand "
-            "(the agents' harvest plus their shortfall). It knows nothing of patches, travel, "
-            "closed ground, weather, planting or losses."
+            f"a = {line['a']:.5g} and K = {self.mass(line['capacity_t'])}, under each year's "
+            "demand (the agents' harvest plus their shortfall). It knows nothing of patches, "
+            "travel, closed ground, weather, planting or losses."
         )
         if own_a != line["a"]:
             text += (
@@ -170,8 +171,8 @@ class Findings:
             "continuous": ("With harvest spread through the year", "K ln(a)/4"),
             "equation_6": ("Anderson's equation 6, which is too high", "K(a − 1)/4"),
         }
-        rows = [[*names[key], self.mass(msy_t)] for key, msy_t in self.line["msy_t"].items()]
-        return [["Maximum sustainable yield (MSY) of the line", "Formula", "A year"], *rows]
+        rows = [[*names[key], rounded(msy_t)] for key, msy_t in self.line["msy_t"].items()]
+        return [["Maximum sustainable yield (MSY) of the line", "Formula", "t a year"], *rows]
 
     def ground(self) -> str:
         """Say how unevenly the wild stands were thinned."""
@@ -179,10 +180,10 @@ class Findings:
         capacity_t = landscape.ground.capacity_t[landscape.wild]
         left = history.lowest_t[landscape.wild] / capacity_t
         stripped = np.average(left < 0.1, weights=capacity_t)
-        unworked = np.average(history.worker_days[landscape.wild] == 0, weights=capacity_t)
+        untouched = np.average(history.harvest_t[landscape.wild] == 0, weights=capacity_t)
         return (
-            f"Stands with {stripped:.0%} of the capacity fall below a tenth of theirs at some "
-            f"time. Stands with {unworked:.0%} of it are never worked."
+            f"Counted by capacity, {stripped:.0%} of the wild stands are at some time less than a "
+            f"tenth full, and {untouched:.0%} are never harvested."
         )
 
     def work(self) -> str:
@@ -205,6 +206,11 @@ class Findings:
         return text
 
 
+def signed(share: float) -> str:
+    """Return an error as a percentage with its sign."""
+    return f"{share:+z.1%}".replace("-", "−")
+
+
 def between(values: Any) -> str:
     """Return the least and the greatest of some values."""
     return f"{rounded(values.min())} and {rounded(values.max())}"
@@ -221,9 +227,9 @@ def _verdict(rows: list[dict[str, Any]], error: str, lies: str, misses: str) -> 
     missed = sorted(
         (row for row in rows if abs(row[error]) > _AGREEMENT), key=lambda row: -abs(row[error])
     )
-    kind = "recorded stock" if error == "aggregate_error" else "observation"
+    kind = "stock" if error == "aggregate_error" else "observation"
     met = f"{len(rows) - len(missed)} of {count(len(rows), kind)}"
-    text = f"{lies} within {_AGREEMENT:.0%} of {met}."
-    if missed:
-        text += f" {misses} {joined([f'the {_name(row)} ({row[error]:+.0%})' for row in missed])}."
+    text = f"{lies} within {_AGREEMENT:.0%} of the record for {met}."
+    if named := [f"the {_name(row)} ({signed(row[error])})" for row in missed]:
+        text += f" {misses} {joined(named)}."
     return text

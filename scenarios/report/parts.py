@@ -7,7 +7,7 @@ import numpy as np
 
 from abm.staffing import CrewKind
 from landscapes.parameters import Parameters, Part
-from scenarios.report.findings import between
+from scenarios.report.findings import between, signed
 from scenarios.results.headlines import Mass, count, rounded
 from scenarios.results.result import Result
 from scenarios.schema.sections import walk
@@ -17,7 +17,7 @@ _MOST_CHARACTERS = 200
 
 def parts_table(result: Result) -> list[list[str]]:
     """Return a row for each behaviour, rule and optional part: its section and what it is."""
-    table = [["Section", "What it is", "Settings"]]
+    table = [["Section", "What it is, and its settings"]]
     for keys, section in walk(result.scenario):
         if isinstance(section, CrewKind):
             part: Parameters = section.new_behaviour()
@@ -32,7 +32,7 @@ def parts_table(result: Result) -> list[list[str]]:
         if isinstance(part, Part):
             meaning = f"{settings.pop(part.selector)}: {meaning}".removesuffix(": ")
         listed = ", ".join(f"{key} = {_brief(value)}" for key, value in settings.items())
-        table.append([".".join(keys), meaning, listed])
+        table.append([".".join(keys), f"{meaning} ({listed})" if listed else meaning])
     return table
 
 
@@ -62,7 +62,7 @@ def _brief(value: Any) -> str:
 
 
 def closed_ground(result: Result) -> list[str]:
-    """Say how much ground was closed, and how it stood in the last year of closure."""
+    """Say how much ground was closed, and how it stood when the stock was lowest."""
     history, wild = result.history, result.landscape.wild
     capacity_t = result.landscape.ground.capacity_t[wild]
     years = np.flatnonzero(history.closed[:, wild].any(axis=1))
@@ -73,12 +73,13 @@ def closed_ground(result: Result) -> list[str]:
         f"Ground is closed in {count(years.size, 'year')}, on average "
         f"{share / capacity_t.sum():.0%} of the wild capacity."
     )
-    closed, stock_t = history.closed[years[-1], wild], history.stock_t[years[-1], wild]
+    low = years[result.annual.stock_end_t.to_numpy()[years].argmin()]
+    closed, stock_t = history.closed[low, wild], history.stock_t[low, wild]
     if not closed.all():
         shut, worked = (stock_t[part].sum() / capacity_t[part].sum() for part in (closed, ~closed))
         text += (
-            f" At the end of {result.scenario.years[years[-1]]} the closed stands hold {shut:.0%} "
-            f"of their capacity and the open ones {worked:.0%}."
+            f" At the end of {result.scenario.years[low]}, the leanest such year, closed stands "
+            f"hold {shut:.0%} of their capacity and open ones {worked:.0%}."
         )
     return [text]
 
@@ -122,8 +123,8 @@ def surveys(result: Result) -> str:
     if len(done):
         errors = done.surveyed_stock_t / done.stock_before_harvest_t - 1
         text += (
-            f" The mean error is {errors.mean():+z.1%} of the true stock, and the largest is "
-            f"{errors[errors.abs().idxmax()]:+z.1%}."
+            f" The mean error is {signed(errors.mean())} of the true stock, and the largest is "
+            f"{signed(errors[errors.abs().idxmax()])}."
         )
     return text
 

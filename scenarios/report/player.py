@@ -8,20 +8,19 @@ from matplotlib.figure import Figure
 from scenarios.figures.depletion import Moment
 from scenarios.figures.film import Film, png
 from scenarios.figures.harvest import plot_stock, plot_take
-from scenarios.figures.panels import mass_of
+from scenarios.figures.panels import mass_of, settle
 from scenarios.figures.style import house_style, new_figure, to_png
 from scenarios.report.page import data_url
 from scenarios.results.headlines import rounded
 from scenarios.results.result import Result
 
 _MOST_FRAMES = 250
-_MOST_FRAME_BYTES = 3_000_000  # a third more as text, which leaves the figures 6 MB of the 10
+_MOST_FRAME_BYTES = 2_500_000  # a third more as text, which leaves the figures two thirds of 10 MB
 
 
 def player(film: Film) -> dict[str, Any]:
     """Return the template's values. Places are percentages of the image that they lie on."""
     result, figure = film.result, _charts(film.result)
-    charts = data_url(to_png(figure))  # which also settles where the axes lie
     top_ax, bottom_ax = figure.axes[0], figure.axes[-1]
     to_figure = top_ax.transData + figure.transFigure.inverted()
     frames = [
@@ -45,7 +44,7 @@ def player(film: Film) -> dict[str, Any]:
             "width": 100 * (right - left) / width,
             "height": 100 * (bottom - top) / height,
         },
-        "charts": charts,
+        "charts": data_url(to_png(figure)),
         "marker": {
             "top": 100 * (1 - top_ax.get_position().y1),
             "bottom": 100 * bottom_ax.get_position().y0,
@@ -59,12 +58,13 @@ def player(film: Film) -> dict[str, Any]:
 @house_style()
 def _charts(result: Result) -> Figure:
     figure = new_figure(4.8, 5.6)
+    figure.set_layout_engine("tight", pad=0.5)
     stock, harvest, take = figure.subplots(3, sharex=True, height_ratios=(2, 1, 1.2))
     plot_stock(result, [stock, harvest])
     plot_take(result, take)
     harvest.set_xlabel("")
     figure.align_ylabels()
-    return figure
+    return settle(figure)
 
 
 def _frames(film: Film) -> dict[Moment, bytes]:

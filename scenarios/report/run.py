@@ -6,6 +6,7 @@ from typing import Any
 
 from scenarios import figures
 from scenarios.figures.film import Film
+from scenarios.figures.panels import settle
 from scenarios.figures.style import new_figure
 from scenarios.report import parts
 from scenarios.report.findings import Findings
@@ -30,7 +31,7 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     ),
     "take": (
         figures.plot_take,
-        "What a worker takes in a day, and how far a tonne is hauled. Years with no work are blank.",
+        "What a worker takes in a day, and how far a tonne is hauled. Idle years are blank.",
     ),
     "growth": (
         figures.plot_growth,
@@ -106,9 +107,9 @@ def _setup_section(result: Result) -> Section:
     seeds = f"The run's seed is {scenario.seed}"
     seeds += f" and the landscape's is {scenario.landscape.seed}" if landscape.synthetic else ""
     setup = (
-        f"The landscape has {count(landscape.wild.stop, 'wild stand')} on {rounded(area_ha)} ha, in "
-        f"cells of {landscape.grid.cell_km:g} km. {seeds}. This is one run, and other seeds can "
-        "give other numbers. scenario.toml, beside this page, holds every value and repeats it."
+        f"The landscape has {count(landscape.wild.stop, 'wild stand')} on {rounded(area_ha)} ha, "
+        f"in cells of {landscape.grid.cell_km:g} km. {seeds}. This is one run, and other seeds "
+        "can give other numbers. scenario.toml, beside this page, repeats it."
     )
     return Section("What was run", [setup, *parts.changed_keys(result)], parts.parts_table(result))
 
@@ -118,5 +119,5 @@ def _draw(result: Result, *names: str) -> list[Picture]:
     for name in names:
         (plot, caption), figure = _PICTURES[name], new_figure()
         plot(result, figure)
-        pictures.append(Picture(name, figure, caption))
+        pictures.append(Picture(name, settle(figure), caption))
     return pictures

@@ -46,6 +46,12 @@ def first_shortfall(figures: dict[str, Any]) -> str | None:
     return f"{year} (year {number:,} of the run)"
 
 
+def has_dip(summary: dict[str, Any]) -> bool:
+    """Return whether the lowest stock lies well below both the first and the last."""
+    ends_t = min(summary["initial_stock_t"], summary["final_stock_t"])
+    return ends_t - summary["lowest_stock_t"] > 0.02 * summary["capacity_t"]
+
+
 def headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the lines that the command prints and a notebook shows, each with its label."""
     mass, line = Mass.for_capacity(summary["capacity_t"]), summary["aggregate"]

@@ -59,6 +59,7 @@ class Result:
     aggregate: Aggregate  # with every value filled in
     plants: dict[str, tuple[float, float]]
     years_at_limit: list[int]  # those in which every crew was hired and demand still went unmet
+    map_checksums: dict[Path, str]  # as the files were when the run read them
     _history: StandHistory | None
 
     @property

@@ -4,11 +4,12 @@ import warnings
 from io import BytesIO
 from pathlib import Path
 
+from landscapes.errors import InputError
 from landscapes.gis import write_raster
 from scenarios.results.folder import replacing
 from scenarios.results.netcdf import check_size, write_stock
 from scenarios.results.result import Result
-from scenarios.results.scenario_file import write_scenario
+from scenarios.results.scenario_file import map_checksums, write_scenario
 from scenarios.results.stand_maps import depletion_raster
 from scenarios.results.text import write_csv, write_json
 
@@ -17,6 +18,11 @@ def save(result: Result, folder: Path, figures: bool, animate: bool) -> None:
     """Write every file of a result, and put the folder in place once all are there."""
     grid = result.landscape.grid
     check_size(grid, len(result.history.stock_t))
+    for path, _ in map_checksums(result.scenario).items() ^ result.map_checksums.items():
+        raise InputError(
+            f"{path} has changed since the run, so the saved scenario would not repeat it. "
+            "Run it again."
+        )
     with replacing(folder, "run") as draft:
         write_csv(result.annual, draft / "annual.csv")
         write_json(result.summary, draft / "summary.json")

@@ -4,7 +4,7 @@ import filecmp
 import re
 import shutil
 import sys
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import getitem
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -15,6 +15,7 @@ from abm.staffing import CrewKind
 from landscapes.errors import InputError
 from landscapes.parameters import Part
 from landscapes.places import MapFile
+from scenarios.results.folder import checksum
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
 
@@ -58,6 +59,18 @@ def map_files(scenario: Scenario) -> dict[tuple[str, ...], list[Path]]:
     from landscapes.gis import files_of
 
     return {keys: files_of(section.source(".".join(keys))) for keys, section in maps.items()}
+
+
+def map_checksums(scenario: Scenario) -> dict[Path, str]:
+    """Return the SHA-256 of each file of a scenario's maps, as it is now."""
+    stats = {path: path.stat() for files in map_files(scenario).values() for path in files}
+    return {path: _checksum(path, stat.st_mtime_ns, stat.st_size) for path, stat in stats.items()}
+
+
+@lru_cache(maxsize=64)
+def _checksum(path: Path, *_stamp: int) -> str:
+    """Many runs on one large map read it once."""
+    return checksum(path)
 
 
 def _copy(file: Path, copy: Path) -> None:

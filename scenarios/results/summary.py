@@ -14,8 +14,6 @@ import pandas as pd
 from abm.aggregate.anderson import msy, years_to_exhaustion
 from abm.economics import per
 from landscapes.parameters import Parameters
-from scenarios.results.folder import checksum
-from scenarios.results.scenario_file import map_files
 from scenarios.results.text import to_json
 from scenarios.schema.observations import Observation
 from scenarios.schema.scenario import Scenario
@@ -59,7 +57,7 @@ def summarise(result: "Result") -> dict[str, Any]:
         "changes": {key: _change(key, value) for key, value in scenario.origin.changes.items()},
         "seeds": {"run": scenario.seed, "landscape": scenario.landscape.seed},
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
-        "inputs": _inputs(scenario),
+        "inputs": _inputs(result),
     }
     return json.loads(to_json(summary))
 
@@ -132,9 +130,8 @@ def _rms(errors: list[float]) -> float:
     return math.sqrt(per(sum(error * error for error in errors), len(errors)))
 
 
-def _inputs(scenario: Scenario) -> list[dict[str, str]]:
-    maps = {path: checksum(path) for files in map_files(scenario).values() for path in files}
-    checksums = scenario.origin.checksums | maps
+def _inputs(result: "Result") -> list[dict[str, str]]:
+    checksums = result.scenario.origin.checksums | result.map_checksums
     return [{"file": path.name, "sha256": digest} for path, digest in checksums.items()]
 
 

@@ -6,6 +6,7 @@ from abm.ledger import Aggregate
 from abm.model import HarvestModel
 from landscapes.errors import InputError
 from scenarios.results.result import Result, StandHistory
+from scenarios.results.scenario_file import map_checksums
 from scenarios.schema.scenario import Scenario
 
 MAX_STAND_YEARS = 500_000_000  # 4.5 GB
@@ -17,6 +18,7 @@ class Recorder:
     def __init__(self, scenario: Scenario, maps: bool = True) -> None:
         self.scenario = scenario
         self.model = model = scenario.build()
+        self.map_checksums = map_checksums(scenario)
         self.years_at_limit: list[int] = []
         self.history = _empty_history(model) if maps else None
 
@@ -43,6 +45,7 @@ class Recorder:
             aggregate,
             model.plants.places,
             self.years_at_limit,
+            self.map_checksums,
             self.history,
         )
 

@@ -181,4 +181,5 @@ def _shown(method: str, table: pd.DataFrame) -> list[list[str]]:
 
 
 def _within(index: float, margin: float) -> str:
-    return with_interval(round(index, 3), round(index - margin, 3), round(index + margin, 3))
+    value, low, high = np.round([index, index - margin, index + margin], 3) + 0.0  # no -0
+    return with_interval(value, low, high)

@@ -65,14 +65,14 @@ def sample(simulate: Simulate, scattered: Floats, particles: int, seed: int) -> 
             pyabc.distance.FunctionKernel(
                 lambda x, x_0, t=None, par=None: -x["misfit"] / 2, pyabc.distance.SCALE_LOG
             ),
-            population_size=pyabc.ListPopulationSize(
+            population_size=pyabc.populationstrategy.ListPopulationSize(
                 [particles] * (GENERATIONS - 1) + [2 * particles]
             ),
             eps=pyabc.ListTemperature(temperatures.tolist()),
             acceptor=pyabc.StochasticAcceptor(pdf_norm_method=sure_log_likelihood),
             sampler=sampler,
         )
-        smc.new("sqlite://", {"misfit": 0.0}, stores_sum_stats=False)
+        smc.new("sqlite://", {"misfit": 0.0})
         smc.run(max_nr_populations=GENERATIONS)
     weights = np.array([particle.weight for particle in sampler.latest])
     simulated = np.array([particle.sum_stat["simulated"] for particle in sampler.latest])

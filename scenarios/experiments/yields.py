@@ -30,9 +30,8 @@ from scenarios.schema.scenario import Scenario
 # A horizon of this many times 1/r puts the well-mixed yield within 1% of the exact one.
 _GROWTH_TIMES = 20
 _SHORTEST_HORIZON, _LONGEST_HORIZON = 100, 2000
-_CURVE_FULLNESS = np.arange(9, 0, -1) / 10
+_CURVE_FULLNESS = np.array([0.92, 0.85, 0.8, 0.75, 0.7, 0.6, 0.5, 0.4, 0.25])
 _CURVE_REPLICATES = 3
-_RESAMPLES = 1000
 GROWTH_LINE = "the aggregate line's other a and K"
 REST_LINE = "left with all causes off"
 
@@ -107,7 +106,7 @@ def msy(
             "warnings": _doubts(table, base.stock.a, years),
         }
         if causes:
-            tables["causes"] = _split(at_work, yields_t, risk, aggregate_t, own_t, base.seed)
+            tables["causes"] = _split(at_work, yields_t, risk, aggregate_t, own_t)
             summary["causes"] = tables["causes"].to_dict("records")
         if traced:
             points = pd.DataFrame(runner.values(curve_jobs))
@@ -196,9 +195,9 @@ def _curve_jobs(a: float, own_seeds: Sequence[dict[str, int]]) -> list[Job]:
 
 
 def _split(
-    at_work: list[str], yields_t: Floats, risk: float, aggregate_t: float, own_t: float, seed: int
+    at_work: list[str], yields_t: Floats, risk: float, aggregate_t: float, own_t: float
 ) -> pd.DataFrame:
-    """Return lines that add up to the gap, with intervals from resampling whole replicates."""
+    """Return lines that add up to the gap, with jackknife intervals over whole replicates."""
 
     def lines(drawn_t: Floats) -> list[Any]:
         safe_t = _quantile(drawn_t, risk)
@@ -206,9 +205,14 @@ def _split(
         return [*(shares[cause] for cause in at_work), own_t - safe_t[-1]]
 
     count = yields_t.shape[1]
-    resampled = yields_t[:, np.random.default_rng(seed).integers(count, size=(_RESAMPLES, count))]
-    low, high = np.quantile(lines(resampled), TAILS, axis=1) * (1 if count > 1 else math.nan)
-    rows = list(zip([*at_work, REST_LINE], lines(yields_t), low, high, strict=True))
+    gaps_t, margins_t = np.array(lines(yields_t)), math.nan
+    if count > 2:
+        without_one = np.array([lines(np.delete(yields_t, one, axis=1)) for one in range(count)])
+        margins_t = (
+            stats.t.ppf(TAILS[1], count - 1) * math.sqrt(count - 1) * without_one.std(axis=0)
+        )
+    names = [*at_work, REST_LINE]
+    rows = list(zip(names, gaps_t, gaps_t - margins_t, gaps_t + margins_t, strict=True))
     if aggregate_t != own_t:
         rows.insert(0, (GROWTH_LINE, aggregate_t - own_t, math.nan, math.nan))
     return pd.DataFrame(rows, columns=["cause", "gap_t", "low_t", "high_t"])
@@ -243,7 +247,7 @@ def _lead(summary: dict[str, Any]) -> str:
 def _shown(summary: dict[str, Any]) -> list[list[str]]:
     agents = with_interval(summary["agents_msy_t"], *summary["agents_msy_interval_t"])
     lines = [
-        [f"less: {line['cause']}", with_interval(line["gap_t"], line["low_t"], line["high_t"])]
+        [f"Gap: {line['cause']}", with_interval(line["gap_t"], line["low_t"], line["high_t"])]
         for line in summary.get("causes", ())
     ]
     return [

@@ -100,10 +100,8 @@ class Film:
         closed = moment.closed(self.result)
         if closed.any():
             zoom = math.ceil(self.under.width / max(levels.shape))
-            levels, marks = (
-                blocks.repeat(zoom, 0).repeat(zoom, 1)
-                for blocks in (levels, self.blocks.closed(closed))
-            )
+            levels = levels.repeat(zoom, 0).repeat(zoom, 1)
+            marks = self.blocks.closed(closed).repeat(zoom, 0).repeat(zoom, 1)
             inside = ndimage.minimum_filter(marks, 3, mode="constant")
             levels[ndimage.maximum_filter(marks, 3) & ~inside] = _CLOSED
         image = Image.fromarray(levels)

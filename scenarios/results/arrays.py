@@ -37,7 +37,7 @@ class _StockByYear(BackendArray):
 
 def stock_array(result: "Result") -> xr.DataArray:
     """Return the stock by year, y and x."""
-    lazy = indexing.LazilyIndexedArray(_StockByYear(result))
+    lazy: Any = indexing.LazilyIndexedArray(_StockByYear(result))
     stock = xr.Variable(("year", "y", "x"), indexing.CopyOnWriteArray(lazy), STOCK_ATTRIBUTES)
     return _placed("stock_t", stock, coordinates(result.landscape.grid, result.scenario.years))
 

@@ -92,7 +92,8 @@ def plot_depletion(
         years: The years at whose end to draw. Without them, the run's telling moments.
     """
     history, landscape = result.history, result.landscape
-    for year in years or ():
+    years = [] if years is None else list(years)
+    for year in years:
         if year not in result.scenario.years:
             raise InputError(f"The run has no year {year}.")
     given = None if axes is None or isinstance(axes, Figure) else listed(axes)

@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint bench findings reference
+.PHONY: demo test lint bench calibrate findings reference
 
 demo: $(VENV)/.core
 	$(BIN)/guayule run cedros-history --out results/cedros-history
@@ -19,6 +19,9 @@ lint: $(VENV)/.all
 
 bench: $(VENV)/.all
 	$(BIN)/python benchmarks/speed.py
+
+calibrate: $(VENV)/.all
+	$(BIN)/python studies/history.py
 
 findings: $(VENV)/.all
 	$(BIN)/python studies/findings.py

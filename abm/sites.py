@@ -7,11 +7,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial import KDTree
 
-from landscapes.errors import InputError
 from landscapes.grid import Floats, Ints
 from landscapes.landscape import Ground
 
-MAX_PAIRS = 100_000_000
+_STANDS_PER_BATCH = 200_000  # searched at once, which bounds the memory of the search
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +46,17 @@ def lay_sites(ground: Ground, reach_km: float) -> Sites:
     _, home = np.unique(row * (np.ptp(column) + 1) + column, return_inverse=True)
     area_ha = np.bincount(home, ground.area_ha)
     x_km, y_km = (np.bincount(home, ground.area_ha * axis) / area_ha for axis in points.T)
-    if 9 * count > MAX_PAIRS:  # a stand is in reach of six to nine sites
-        raise InputError(
-            f"landscape.cell_km gives {count:,} stands, and the limit is {MAX_PAIRS // 9:,}. "
-            "Use larger cells."
-        )
-    pairs = KDTree(np.column_stack([x_km, y_km])).sparse_distance_matrix(
-        KDTree(points), reach_km * (1 + 1e-9), output_type="ndarray"
+    camps, stands = np.column_stack([x_km, y_km]), KDTree(points, balanced_tree=False)
+    batches = np.array_split(camps, min(len(camps), 1 + count // _STANDS_PER_BATCH))
+    found = zip(*(_within(batch, stands, reach_km) for batch in batches), strict=True)
+    counts, stand, walk_km = map(np.concatenate, found)
+    return Sites(x_km, y_km, home, np.append(0, np.cumsum(counts)), stand, walk_km)
+
+
+def _within(camps: Floats, stands: KDTree, reach_km: float) -> tuple[Ints, Ints, Floats]:
+    """Return how many stands each camp reaches, and then which and how far, camp by camp."""
+    pairs = KDTree(camps).sparse_distance_matrix(
+        stands, reach_km * (1 + 1e-9), output_type="ndarray"
     )
-    pairs = pairs[np.argsort(pairs["i"] * count + pairs["j"])]
-    first = np.searchsorted(pairs["i"], np.arange(x_km.size + 1))
-    return Sites(x_km, y_km, home, first, pairs["j"].copy(), pairs["v"].copy())
+    order = np.argsort(pairs["i"] * stands.n + pairs["j"])
+    return np.bincount(pairs["i"], minlength=len(camps)), pairs["j"][order], pairs["v"][order]

@@ -78,13 +78,11 @@ class Crew(mesa.Agent):
 
     def work_day(self) -> None:
         model, camp = self.model, self.camp
-        max_kg, half_t = model.max_kg, model.half_t
+        max_kg, full_t = model.max_kg, model.full_t
         left = model.crew_size
         while left > 0 and model.wanted_t > 0 and not self.gave_up:
-            stand, pace = max(
-                camp.stands, key=lambda s: s[1] * s[0].stock_t / (half_t + s[0].stock_t)
-            )
-            camp.reported_kg = pace * max_kg * stand.stock_t / (half_t + stand.stock_t)
+            stand, pace = max(camp.stands, key=lambda s: s[1] * min(s[0].stock_t, full_t))
+            camp.reported_kg = pace * max_kg * min(stand.stock_t / full_t, 1)
             self.last_kg = camp.reported_kg * camp.haul_pace
             spent, taken_t = left, 0.0
             if self.last_kg < model.least_kg:
@@ -92,7 +90,7 @@ class Crew(mesa.Agent):
             else:
                 bite_t = min(BITE * stand.stock_t, model.wanted_t)
                 midway_t = stand.stock_t - min(bite_t, left * self.last_kg / 1000) / 2
-                t_per_day = pace * camp.haul_pace * max_kg * midway_t / (half_t + midway_t) / 1000
+                t_per_day = pace * camp.haul_pace * max_kg * min(midway_t / full_t, 1) / 1000
                 taken_t = min(bite_t, left * t_per_day)
                 spent = left if taken_t < bite_t else taken_t / t_per_day
             stand.stock_t -= taken_t
@@ -106,7 +104,7 @@ class Crew(mesa.Agent):
 
 
 class PlainModel(mesa.Model):
-    """A scheduled harvest with a Holling take, on the inputs of an unstepped product model."""
+    """A scheduled harvest with a linear take, on the inputs of an unstepped product model."""
 
     def __init__(self, inputs: HarvestModel) -> None:
         super().__init__(rng=inputs.setup.seed)
@@ -114,7 +112,7 @@ class PlainModel(mesa.Model):
         staffing, landscape = inputs.setup.harvesters, inputs.landscape
         self.habits, self.crew_size = staffing.new_behaviour(), staffing.crew_size
         self.max_kg, self.least_kg = staffing.max_take_kg, staffing.least_take_kg
-        self.half_t = staffing.half_density_t_per_ha * landscape.grid.cell_ha
+        self.full_t = 2 * staffing.half_density_t_per_ha * landscape.grid.cell_ha
         self.t_per_day = inputs.workforce.t_per_day
         self.grid = OrthogonalMooreGrid(landscape.grid.shape, torus=False, random=self.random)
         columns = landscape.ground.cell, landscape.ground.capacity_t, inputs.stands.stock_t

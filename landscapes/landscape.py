@@ -12,6 +12,7 @@ from landscapes.terrain import Haul, Terrain
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries
 
+MAX_STANDS = 26_000_000  # a run takes about 600 bytes for each
 _FARTHEST_KM = 2000
 
 
@@ -50,6 +51,11 @@ class Ground:
     @classmethod
     def on(cls, grid: Grid, cell: Ints, area_ha: Any, capacity_t: Any, roughness: Any) -> Self:
         """Return stands in some cells of a grid. A single number stands for every cell."""
+        if cell.size > MAX_STANDS:
+            raise InputError(
+                f"landscape.cell_km = {grid.cell_km:g} gives {cell.size:,} stands, and the limit "
+                f"is {MAX_STANDS:,}. Use larger cells."
+            )
         values = (np.full(cell.shape, value, float) for value in (area_ha, capacity_t, roughness))
         return cls(cell, *grid.centres_km(cell), *values)
 

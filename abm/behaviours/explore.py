@@ -1,6 +1,5 @@
 """Explore, exploit, imitate: trial and error, with news from acquaintances."""
 
-
 import numpy as np
 
 from abm.behaviours.base import Behaviour

@@ -1,6 +1,5 @@
 """The gravity model of effort."""
 
-
 from abm.behaviours.base import Behaviour
 from abm.camps import Camps
 from abm.harvester import Crews

@@ -1,6 +1,5 @@
 """The random-utility model of location choice."""
 
-
 import numpy as np
 
 from abm.behaviours.base import Behaviour

@@ -1,6 +1,5 @@
 """A front that moves out from the plant."""
 
-
 import numpy as np
 
 from abm.behaviours.base import Behaviour

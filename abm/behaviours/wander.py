@@ -1,6 +1,5 @@
 """No knowledge at all: the null model."""
 
-
 from abm.behaviours.base import Behaviour
 from abm.camps import Camps
 from abm.harvester import Crews

@@ -135,7 +135,7 @@ def indices(method: str, points: Floats, values: Floats, seed: int) -> pd.DataFr
         return pd.DataFrame(math.nan, range(factors), list(columns))
     analyze = require(f"SALib.analyze.{method}", "inference").analyze
     options = {"num_resamples": _RESAMPLES, "conf_level": CONFIDENCE, "seed": _salib_seed(seed)}
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # constant resamples
+    with warnings.catch_warnings(action="ignore"):  # SALib warns of each constant resample
         if method == "morris":
             found = analyze(_problem(factors), points, values, **options)
         else:

@@ -97,12 +97,12 @@ def optimize(
         best = {key: winner[key] for key in vary}
         figures = runner.values([Job(measure, best | keys, options) for keys in fresh])
         again = pd.concat([pd.DataFrame(fresh), pd.DataFrame(figures)], axis=1)
-        score, chance = mean_of(again[goal]), chance_of(again.collapsed | again.fell_short)
+        mean, chance = mean_of(again[goal]), chance_of(again.collapsed | again.fell_short)
         summary = {
             "best": best,
             "objective": goal,
-            "score": score.value,
-            "score_interval": [score.low, score.high],
+            "score": mean.value,
+            "score_interval": [mean.low, mean.high],
             "risk": chance.value,
             "risk_interval": [chance.low, chance.high],
             "risk_limit": risk,

@@ -68,7 +68,7 @@ def keys_at(ranges: Sequence[Range], positions: ArrayLike) -> dict[str, Any]:
 
 def _range(scenario: Scenario, key: str, given: Any, place: str) -> Range:
     try:
-        low, high, *scale = float(given[0]), float(given[1]), *given[2:]
+        low, high, scale = float(given[0]), float(given[1]), list(given[2:])
     except (TypeError, ValueError, LookupError):
         raise InputError(f"{place}: give its lowest and highest values, not {given!r}.") from None
     if not -math.inf < low < high < math.inf:

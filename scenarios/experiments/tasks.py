@@ -121,7 +121,7 @@ def _years(
             if until(rows[-1]):
                 break
     finally:
-        vars(model).clear()  # a model and its agents refer to each other, and would linger
+        model.__dict__.clear()  # a model and its agents refer to each other, and would linger
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}, capacity_t
 
 

@@ -24,7 +24,7 @@ from scenarios.experiments.outcome import (
 from scenarios.experiments.replicates import TAILS, Estimate, check_count, seed_columns, seeds
 from scenarios.experiments.running.jobs import Job
 from scenarios.experiments.running.runner import Runner, Running
-from scenarios.experiments.tasks import equilibrium, largest_quota
+from scenarios.experiments.tasks import QUOTA_STEP, equilibrium, largest_quota
 from scenarios.schema.scenario import Scenario
 
 # A horizon of this many times 1/r puts the well-mixed yield within 1% of the exact one.
@@ -94,7 +94,8 @@ def msy(
         tables = {"replicates": table.assign(yield_t=yields_t[0])}
         summary: dict[str, Any] = {
             "agents_msy_t": agents.value,
-            "agents_msy_interval_t": [agents.low, agents.high],
+            # Wider by the step of the search, within which replicates may all agree.
+            "agents_msy_interval_t": [agents.low / QUOTA_STEP, agents.high * QUOTA_STEP],
             "aggregate_msy_t": aggregate_t,
             "aggregate_a": a,
             "aggregate_capacity_t": aggregate_k,

@@ -26,7 +26,7 @@ def sections(experiment: Experiment, capacity_t: float) -> list[Section]:
         f"largest quota with no shortfall in {summary['horizon_years']} years. In the middle third "
         f"of those runs the stock still fell by {figure(summary['mined_t'])} t a year on average, "
         "which is taken off. The yield is the quantile of the replicates at the risk, taking them "
-        "to be normal. Its interval covers the replicates' chance, not doubt about parameters."
+        "to be normal. Its interval covers chance and the 1%, but no doubt about parameters."
     )
     return [*found, Section("Method", [method])]
 

@@ -9,13 +9,13 @@ from solara import v
 from abm.dated import Dated, Demand
 from abm.rules import HarvestRule
 from landscapes.parameters import Parameters
-from scenarios.dashboard.editing import Place, as_text
+from scenarios.dashboard.editing import Place, as_text, from_text
 from scenarios.dashboard.tab import SCENARIO, Tab
-from scenarios.schema.loading import parse_value
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import Key, keys_of
 
 _LOOK: dict[str, Any] = {"dense": True, "outlined": True, "hide_details": True}
+_FAR_LIMIT = 1000  # a range that goes this far tells the user nothing
 
 
 @solara.component
@@ -62,8 +62,7 @@ def Control(
 
     def type_in(text: str | None) -> None:
         if message or text != shown:
-            words = " ".join((text or "").split())
-            submit(None if not words else words if key.kind is str else parse_value(words))
+            submit(from_text(text or "", key))
 
     label = f"{place[-1]} ({key.unit})" if key.unit else place[-1]
     with solara.Div(classes=["control"], attributes={"data-key": ".".join(place)}):
@@ -76,7 +75,7 @@ def Control(
             _Typed(label, entered, set_entered, type_in, isinstance(value, dict), bool(message))
         if message:
             solara.Div(children=[message], classes=["problem"], attributes={"role": "alert"})
-        allowed = "" if key.choices else key.allowed
+        allowed = key.allowed if 0 < max(key.limits.values(), default=0) < _FAR_LIMIT else ""
         hint = f"{key.meaning} {allowed.capitalize()}." if allowed else key.meaning
         solara.Text(hint, classes=["hint"])
 
@@ -91,7 +90,7 @@ def _Typed(
     refused: bool,
 ) -> None:
     common = {"label": label, "v_model": text, "on_v_model": on_text, "error": refused, **_LOOK}
-    rows = 4 if len(text) > 60 else 2
+    rows = min(text.count("\n") + 1, 4)
     field = v.Textarea(rows=rows, **common) if table else v.TextField(**common)
     v.use_event(field, "change", lambda _field, _event, typed: on_done(typed))
 

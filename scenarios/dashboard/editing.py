@@ -8,7 +8,7 @@ from abm.rules import HarvestRule
 from abm.rules.ground import Reserve
 from abm.rules.tonnage import PlantDemand, Quota, Schedule
 from landscapes.parameters import Parameters
-from scenarios.schema.loading import load
+from scenarios.schema.loading import load, parse_value
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import Key
 
@@ -55,9 +55,9 @@ def differences(scenario: Scenario, other: Scenario) -> list[str]:
 
 
 def as_text(value: Any) -> str:
-    """Return a value as it is typed. None is blank."""
+    """Return a value as it is typed: a table has a line for each year, and None is blank."""
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key} = {as_text(item)}" for key, item in value.items()) + "}"
+        return "\n".join(f"{key} = {as_text(item)}" for key, item in value.items())
     if isinstance(value, list):
         return "[" + ", ".join(map(as_text, value)) + "]"
     if isinstance(value, bool):
@@ -65,6 +65,18 @@ def as_text(value: Any) -> str:
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else str(value)
+
+
+def from_text(text: str, key: Key) -> Any:
+    """Return what was typed for a key. Text that is no value is left for ``load`` to refuse."""
+    text = text.strip()
+    if not text or key.kind is str:
+        return text or None
+    if "=" in text and not text.startswith("{"):
+        lines = (line.strip(" ,") for line in text.splitlines())
+        table = parse_value("{" + ", ".join(filter(None, lines)) + "}")
+        return table if isinstance(table, dict) else text
+    return parse_value(text)
 
 
 def _apply(scenario: Scenario, changes: Changes) -> Scenario:

@@ -52,9 +52,15 @@ def _Stage(tab: Tab) -> None:
     player = sidebar_portal.use_portal()  # SolaraViz sends its player here
     with solara.Div(classes=["stage"]):
         with solara.Div(classes=["bar"]):
-            solara.Div(children=player, classes=["player"])
+            _Player(tab, player)
             Actions(tab)
         _Viz(tab)
+
+
+@solara.component
+def _Player(tab: Tab, cards: list[Any]) -> None:
+    # After a run's end Mesa's player stays disabled until its own Reset. A new key remakes it.
+    solara.Div(children=cards, classes=["player"]).key(f"player {tab.finished.value}")
 
 
 @solara.component
@@ -63,6 +69,4 @@ def _Viz(tab: Tab) -> None:
         lambda: [(partial(Figures, tab=tab), 0), (Map, 0), (partial(Years, tab=tab), 0)], []
     )
     arguments = {"chosen": tab.scenario.peek}
-    viz = SolaraViz(tab.run, components=components, model_params=arguments, name="guayule")
-    # Mesa's player stays disabled after a run's end until its own Reset, so it is made anew.
-    viz.key(f"player {tab.finished.value}")
+    SolaraViz(tab.run, components=components, model_params=arguments, name="guayule")

@@ -3,6 +3,7 @@
 import errno
 import os
 import socket
+import warnings
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
@@ -62,12 +63,14 @@ def _set_up_solara() -> Path:
         SOLARA_APP="scenarios.dashboard.page",
         SOLARA_MODE="production",
         SOLARA_ASSETS_PROXY="true",
+        SOLARA_CHECK_HOOKS="off",
         SOLARA_TELEMETRY_MIXPANEL_ENABLE="false",
         SOLARA_TELEMETRY_SERVER_USER_ID="none",
         SOLARA_THEME_SHOW_BANNER="false",
         SOLARA_THEME_LOADER="plain",
         SOLARA_THEME_TITLE="guayule",
     )
+    warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for pages inside others
     for module in ("solara", "solara_assets", "mesa.visualization"):
         require(module, "dashboard")
     import ipyvue

@@ -7,9 +7,10 @@ import solara
 from mesa.visualization.utils import update_counter
 from solara import v
 
-from scenarios.dashboard.drawing import LAYERS, Charts, StandMap
+from scenarios.dashboard.charts import Charts
 from scenarios.dashboard.editing import differences
 from scenarios.dashboard.live import Frame, LiveRun
+from scenarios.dashboard.stand_map import LAYERS, StandMap
 from scenarios.dashboard.tab import Tab
 from scenarios.figures.panels import mass_of
 from scenarios.results.headlines import Mass, rounded
@@ -100,8 +101,8 @@ def Map(run: LiveRun) -> None:
 def Years(run: LiveRun, tab: Tab) -> None:
     """The charts."""
     frame, pinned = _latest(run), tab.pinned.value
-    charts = solara.use_memo(Charts, [])
-    source = solara.use_memo(lambda: charts.show(frame, pinned), [frame, pinned])
+    charts = solara.use_memo(lambda: Charts(frame, pinned), [run, pinned])
+    source = solara.use_memo(lambda: charts.show(frame), [charts, frame])
     with solara.Div(classes=["charts"]):
         _image(source, f"{frame.moment}: stock, daily take, harvest and shortfall by year")
 

@@ -1,6 +1,10 @@
 """`guayule run`: one scenario, to a result folder."""
 
+import atexit
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +15,19 @@ from scenarios.cli.console import print_json, progress_bar
 from scenarios.cli.options import Json, Plugins, ScenarioName, Seed, Settings, load_scenario
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Searching the libraries' objects for garbage, above all at exit, is a tenth of a run."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_seldom_collecting()
 def command(
     name: ScenarioName,
     out: Annotated[

@@ -13,7 +13,7 @@ SMALL |= {"stock.initial_t": 9000, "harvest.shrub_t": 500, "end_year": 1985}
 
 @pytest.fixture(scope="module")
 def history():
-    return run(load("cedros-history", {"landscape.cell_km": 2}))
+    return run(load("cedros-history"))
 
 
 @pytest.fixture(scope="module")

@@ -15,6 +15,7 @@ from scenarios.experiments.outcome import (
     Experiment,
     as_scenario,
     conclude,
+    counted,
     with_interval,
 )
 from scenarios.experiments.replicates import (
@@ -102,7 +103,7 @@ def compare(
             "trajectories": pd.concat(bands, ignore_index=True),
         }
         lead = (
-            f"Means of {pairs} paired replicates, with 95% intervals. A collapse is a stock below "
+            f"Means of {counted(pairs, 'paired replicate')}, with 95% intervals. A collapse is a stock below "
             f"{100 * collapse_share:g}% of capacity at the end of any year."
         )
         experiment = Experiment(summary, tables, first, lead, _shown(table))

@@ -53,7 +53,8 @@ def conclude(runner: Runner, experiment: Experiment, **context: Any) -> Experime
     experiment.summary.setdefault("warnings", [])
     experiment.summary.update(failed_runs=len(runner.failures), version=version("guayule"))
     if runner.failures:
-        experiment.tables["failures"] = pd.DataFrame(runner.failures)
+        if "runs" not in experiment.tables:  # which has a column of errors
+            experiment.tables["failures"] = pd.DataFrame(runner.failures)
         experiment.summary["warnings"].append(
             f"{len(runner.failures):,} of {runner.done:,} runs failed and are left out. "
             f"The first: {runner.failures[0]['error']}"
@@ -74,6 +75,11 @@ def conclude(runner: Runner, experiment: Experiment, **context: Any) -> Experime
         sections = [result, *report.sections(experiment, **context)]
         write_page(folder, report.title(experiment), str(experiment), sections)
     return experiment
+
+
+def counted(count: int, noun: str) -> str:
+    """Return a count with its noun."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def figure(value: float) -> str:

@@ -14,6 +14,7 @@ from scenarios.experiments.outcome import (
     Experiment,
     as_scenario,
     conclude,
+    counted,
     settings,
     with_interval,
 )
@@ -80,7 +81,7 @@ def sweep(
         means = pd.concat([runs[list(grid)][::replicates].reset_index(drop=True), means], axis=1)
         summary = {"runs": len(runs), "varied": grid, "replicates": replicates}
         lead = (
-            f"{len(runs):,} runs: {replicates:,} of each of {len(combinations):,} combinations. "
+            f"{counted(len(combinations), 'combination')} with {counted(replicates, 'replicate')}. "
             "Figures are means over replicates, with 95% intervals."
         )
         if len(combinations) > _MOST_SHOWN:

@@ -103,8 +103,8 @@ def compare(
             "trajectories": pd.concat(bands, ignore_index=True),
         }
         lead = (
-            f"Means of {counted(pairs, 'paired replicate')}, with 95% intervals. A collapse is a stock below "
-            f"{100 * collapse_share:g}% of capacity at the end of any year."
+            f"Means of {counted(pairs, 'paired replicate')}, with 95% intervals. "
+            f"A collapse is a stock below {100 * collapse_share:g}% of capacity at any year's end."
         )
         experiment = Experiment(summary, tables, first, lead, _shown(table))
         mapped = [job.changes for job in jobs[int(whole.argmax()) :: replicates]]

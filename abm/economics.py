@@ -1,12 +1,12 @@
-"""Money: prices, costs, what crews earn, and the market in quota."""
+"""Money: prices, costs and what crews earn."""
 
 import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from abm.camps import Camps
 from abm.dated import Stepped, in_year
+from abm.quota_market import QuotaMarket
 from abm.rules import Plan
 from abm.workforce import Workforce
 from landscapes.grid import Floats
@@ -53,54 +53,27 @@ class Accounts:
         self.price_per_t = in_year(economics.price_per_t, plan.year)
         self.wage_per_day = in_year(economics.wage_per_day, plan.year)
         self.net_per_t = self.price_per_t - economics.plant_cost_per_t - plan.tax_per_t
-        self._leases = np.zeros_like(self.workforce.earnings)  # paid by each crew
-        self._leased_t = np.zeros_like(self._leases)
-        self._quota_price = 0.0
-        self._holders = self.workforce.hired
-
-    def auction(self, workers: float, camps: Camps) -> None:
-        """Keep, of the hired holders of quota, those who bid most for one trip's work.
-
-        A crew bids its margin on a tonne at the take that it expects: its own on the last trip
-        if it went, and else the mean of those who did. The first loser's bid is the price.
-        """
-        self._pay_leases()
-        workforce, state = self.workforce, self.workforce.state
-        self._holders = holders = workforce.hired
-        went = np.isin(holders, workforce.last_out) & (state.last_kg[holders] > 0)
-        t_per_day = np.where(went, state.last_kg[holders] / 1000, workforce.t_per_day)
-        usual_km = np.average(camps.haul_km, weights=camps.area_ha)
-        haul_km = np.where(state.camp[holders] >= 0, camps.haul_km[state.camp[holders]], usual_km)
-        bids = (
-            self.net_per_t - self.economics.haul_per_t_km * haul_km - self.wage_per_day / t_per_day
+        self.quota = QuotaMarket(
+            workforce, self.net_per_t, economics.haul_per_t_km, self.wage_per_day
         )
-        if not workforce.last_out.size:  # nobody knows the take yet, so some go and see
-            bids = np.zeros_like(bids)
-        order = np.argsort(-bids, kind="stable")
-        offered_t = np.cumsum((t_per_day * state.size[holders])[order])
-        needed = int(np.searchsorted(offered_t, workers * workforce.t_per_day)) + 1
-        # One crew goes even at a loss, or none would ever learn that the stands have recovered.
-        winners = max(min(needed, int(np.count_nonzero(bids >= 0))), 1)
-        self._quota_price = max(bids[order[winners]], 0.0) if winners < holders.size else 0.0
-        workforce.hired = np.sort(holders[order[:winners]])
 
     def settle(self, season: "Season") -> dict[str, float]:
         """Pay the crews, and return the year's money as columns of the record."""
-        self._pay_leases()
         economics, state = self.economics, self.workforce.state
         years_gone = season.plan.year - season.model.setup.start_year
         hauling = economics.haul_per_t_km * state.tonne_km
         earnings = self.net_per_t * state.harvest_t - hauling
-        earned, leases = float(earnings.sum()), float(self._leases.sum())
-        earnings -= self._leases
-        earnings[self._holders] += leases / max(self._holders.size, 1)
+        paid_by_each, holders = self.quota.leases(), self.quota.holders
+        earned, leases = float(earnings.sum()), float(paid_by_each.sum())
+        earnings -= paid_by_each
+        earnings[holders] += leases / max(holders.size, 1)
         self.workforce.earnings += earnings
         wages = self.wage_per_day * season.worker_days
         fixed = economics.plant_cost_per_year * season.open_plants
         gathering = wages + float(hauling.sum())
         profit = earned - wages - fixed
         paid = state.worker_days > 0
-        paid[self._holders] = True
+        paid[holders] = True
         columns = {
             "price_per_t": self.price_per_t,
             "wage_per_day": self.wage_per_day,
@@ -117,12 +90,6 @@ class Accounts:
             traded_t = season.harvest_t if season.plan.licensed_crews else 0.0
             columns["quota_price_per_t"] = per(leases, traded_t)
         return columns
-
-    def _pay_leases(self) -> None:
-        """Charge what was taken since the last auction at that auction's price."""
-        harvest_t = self.workforce.state.harvest_t
-        self._leases += self._quota_price * (harvest_t - self._leased_t)
-        self._leased_t[:] = harvest_t
 
 
 def per(total: float, amount: float) -> float:

@@ -18,42 +18,36 @@ class Season:
     """Turns a plan into trips: how many workers each needs, and what is still wanted after it."""
 
     def __init__(self, model: "HarvestModel", plan: Plan) -> None:
-        self.model, self.plan = model, plan
-        self.staffing = staffing = model.setup.harvesters
-        model.stands.open_season(plan.closed, plan.least_t_per_ha)
-        model.workforce.open_year()
-        model.country.forget()
+        self.model, self.plan, self.staffing = model, plan, model.setup.harvesters
+        stands, country, workforce = model.stands, model.country, model.workforce
+        stands.open_season(plan.closed, plan.least_t_per_ha)
+        workforce.open_year()
+        country.forget()
         markets = model.plants.markets(plan.year)
-        self.camps = [model.country.camps(market.points, plan.closed) for market in markets]
-        months = (
-            12 * (trip + 0.5) // staffing.trips_per_year + 1
-            for trip in range(staffing.trips_per_year)
-        )
+        self.open_plants = sum(len(market.points) for market in markets if market.share)
+        if not self.open_plants:
+            plan.limit_harvest(0)
+        self.camps = [country.camps(market.points, plan.closed) for market in markets]
+        trips = self.staffing.trips_per_year
+        months = (12 * (trip + 0.5) // trips + 1 for trip in range(trips))
         self.open_trips = sum(month not in plan.closed_months for month in months)
-        effort = plan.worker_days
-        if math.isfinite(effort):
-            effort *= self.open_trips / staffing.trips_per_year
         self.orders = Orders(
-            wanted_t=np.array([plan.allowed_t * m.share if m.share else 0.0 for m in markets]),
-            effort=np.array([effort]),
+            wanted_t=np.array(
+                [market.share and market.share * plan.allowed_t for market in markets]
+            ),
+            effort=np.array(
+                [self.open_trips and plan.worker_days * (self.open_trips / trips)], float
+            ),
             haul_pace=np.array([camps.haul_pace for camps in self.camps]),
             haul_km=np.array([camps.haul_km for camps in self.camps]),
-            reported_kg=model.country.reported_kg,
+            reported_kg=country.reported_kg,
         )
         self.harvest_t = self.worker_days = 0.0
-        # Numba takes plain tuples three times faster than named ones.
-        country = model.country
-        named = (
-            model.workforce.state,
-            model.stands.state,
-            country.reach,
-            country.ranking,
-            self.orders,
-        )
-        self._arrays: Any = [tuple(arrays) for arrays in named] + [staffing.curve]
-        self.open_plants = sum(len(market.points) for market in markets if market.share)
         economics = model.setup.economics
-        self.accounts = Accounts(economics, plan, model.workforce) if economics else None
+        self.accounts = Accounts(economics, plan, workforce) if economics else None
+        # Numba takes plain tuples three times faster than named ones.
+        named = workforce.state, stands.state, country.reach, country.ranking, self.orders
+        self._arrays: Any = [*map(tuple, named), self.staffing.curve]
 
     @property
     def shortfall_t(self) -> float:
@@ -85,7 +79,7 @@ class Season:
         workforce = self.model.workforce
         if self.accounts and self.plan.licensed_crews:
             workforce.hire(self.model, [self.plan.licensed_crews * workforce.mean_crew_size])
-            self.accounts.auction(workers[0], self.camps[0])
+            self.accounts.quota.auction(workers[0], self.camps[0])
         else:
             workforce.hire(self.model, workers)
 

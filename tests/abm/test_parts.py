@@ -159,6 +159,12 @@ def test_each_plant_gets_its_own_demand_in_its_own_years(finished):
     assert hauls_km[0] > 72 > 18 > hauls_km[1]
 
 
+def test_there_is_no_demand_while_no_plant_is_open(annual):
+    years = annual({"plants.late.start_year": 3, "end_year": 3})
+    assert years.harvest_t.tolist() == [0, 0, 700]
+    assert years.shortfall_t.sum() == 0
+
+
 def test_a_second_plant_shortens_the_haul(annual):
     far = {"plants.far": {"x_km": 100, "y_km": 0}}
     haul_km = annual(far | {"plants.near.start_year": 11}).haul_km

@@ -99,10 +99,11 @@ class Charts:
             harvest.fill_between(edges, taken, asked, color=_SHORTFALL, label="Shortfall", **steps),
         ]
         if annual.empty and not self.has_pinned:
-            for ax in (take, harvest):
-                invitation = ax.text(0.5, 0.45, "Press Step or ▶", transform=ax.transAxes)
-                invitation.set(ha="center", color="#666666", backgroundcolor="white")
-                artists.append(invitation)
+            recorded = {point.quantity for point in run.scenario.observed}
+            for ax, quantity in ((take, "kg_per_worker_day"), (harvest, "harvest_t")):
+                if quantity not in recorded:
+                    place: dict[str, Any] = {"ha": "center", "transform": ax.transAxes}
+                    artists.append(ax.text(0.5, 0.55, "Press Step or ▶", color="#666", **place))
         for artist in artists:
             artist.set_animated(True)
         return artists

@@ -1,5 +1,6 @@
 """One change to a scenario, with whatever else it needs to be valid."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -51,7 +52,9 @@ def edit(scenario: Scenario, original: Scenario, place: Place, value: Any) -> Sc
 
 def differences(scenario: Scenario, other: Scenario) -> list[str]:
     """Return how a scenario differs from another, as in ``seed = 2`` and ``survey on``."""
-    return list(_differences(scenario.to_table(), other.to_table(), ()))
+    found = _differences(scenario.to_table(), other.to_table(), ())
+    # The choices come before the keys that they bring.
+    return sorted(found, key=lambda text: not re.search(r"(rule|behaviour) =| (on|off)$", text))
 
 
 def as_text(value: Any) -> str:
@@ -134,7 +137,7 @@ def _plant_demands(scenario: Scenario, original: Scenario) -> Changes:
     if isinstance(original.harvest, PlantDemand):
         return _under(("plants",), original.to_table()["plants"])
     places = {} if scenario.plants else scenario.landscape.build().plants
-    plants = {name: {} for name in scenario.plants} or {
+    plants: dict[str, Any] = {name: {} for name in scenario.plants} or {
         name: {"x_km": x_km, "y_km": y_km} for name, (x_km, y_km) in places.items()
     }
     each = {"shrub_t": _first_quota_t(scenario) / len(plants)}

@@ -21,6 +21,7 @@ from scenarios.schema.plugins import users_fault
 from scenarios.schema.scenario import Scenario
 
 _CATCHING_WARNINGS = threading.Lock()  # Python catches them for all threads at once
+_LONGEST_DRAWING_S = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,11 @@ class LiveRun(mesa.Model):
         frame: The latest picture of it.
         notes: The warnings raised in making it.
         failure: Why it stopped early, if it did.
+        drawn: Cleared while the page is being drawn. Solara starts that over at each new step,
+            so a player that did not wait could keep it from ever finishing.
     """
+
+    running: bool
 
     def __init__(self, chosen: Callable[[], Scenario]) -> None:
         super().__init__(rng=0)
@@ -67,10 +72,13 @@ class LiveRun(mesa.Model):
         self.notes = [str(note.message) for note in caught if note.category is UserWarning]
         self.failure = ""
         self.frame = self._take_frame(_closed_at_start(self.recorder.model))
+        self.drawn = threading.Event()
+        self.drawn.set()
         self._stepping = threading.Lock()  # a paused player may still be finishing its year
 
     def step(self) -> None:
         """Advance one year."""
+        self.drawn.wait(_LONGEST_DRAWING_S)
         with self._stepping:
             if not self.running:
                 return

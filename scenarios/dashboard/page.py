@@ -40,6 +40,7 @@ def Layout(children: list[Any]) -> None:
 def Page() -> None:
     """One tab's dashboard."""
     tab = solara.use_memo(lambda: Tab(_on_offer), [])
+    solara.use_effect(lambda: tab.close, [])
     solara.Title(f"{tab.scenario.value.title} · guayule")
     with solara.Div(classes=["dashboard"]):
         Heading(tab)

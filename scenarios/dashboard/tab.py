@@ -59,6 +59,12 @@ class Tab:
         """Keep the years run so far."""
         self.pinned.set(self.run.peek().frame)
 
+    def close(self) -> None:
+        """End the run, or a player would go on with nobody watching."""
+        run = self.run.peek()
+        run.running = False
+        run.drawn.set()
+
     def _try(self, place: Place, scenario: Callable[[], Scenario]) -> LiveRun | None:
         try:
             run = LiveRun(scenario)
@@ -69,7 +75,9 @@ class Tab:
         return run
 
     def _start(self, run: LiveRun) -> None:
-        ended = not self.run.peek().running
+        old = self.run.peek()
+        ended = not old.running
         self.scenario.set(run.recorder.scenario)
         self.run.set(run)
         self.finished.set(self.finished.peek() + ended)
+        old.drawn.set()

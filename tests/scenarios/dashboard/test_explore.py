@@ -141,6 +141,14 @@ def test_a_policy_experiment(address, browser_page, guayule, tmp_path):
     tab.press("Reset")
     tab.reach("Start of 2001")
     assert "harvest.rule = control-rule" in tab.see(".changed")
+
+    tab.type("end_year", "9000")
+    tab.see(".changed:has-text('end_year = 9000')")
+    tab.press("▶")
+    tab.type("seed", "8")  # while it plays
+    tab.see(".changed:has-text('seed = 8')")
+    tab.press("❚❚")
+    tab.see("button:enabled:has-text('Step')")
     browser_page.set_viewport_size({"width": 400, "height": 800})
     assert browser_page.evaluate("document.querySelector('.dashboard').scrollWidth") <= 400
     assert tab.elsewhere == []

@@ -4,6 +4,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import mesa
 import numpy as np
@@ -21,7 +22,6 @@ from scenarios.schema.plugins import users_fault
 from scenarios.schema.scenario import Scenario
 
 _CATCHING_WARNINGS = threading.Lock()  # Python catches them for all threads at once
-_LONGEST_DRAWING_S = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,19 +52,17 @@ class LiveRun(mesa.Model):
     """A scenario's model, stepped just as ``guayule run`` steps it.
 
     SolaraViz resets a model by calling its class with fixed arguments. So this one takes a
-    function that gives the scenario now chosen.
+    function that gives the scenario now chosen, and the lock held while the page is drawn.
 
     Attributes:
         frame: The latest picture of it.
         notes: The warnings raised in making it.
         failure: Why it stopped early, if it did.
-        drawn: Cleared while the page is being drawn. Solara starts that over at each new step,
-            so a player that did not wait could keep it from ever finishing.
     """
 
     running: bool
 
-    def __init__(self, chosen: Callable[[], Scenario]) -> None:
+    def __init__(self, chosen: Callable[[], Scenario], drawing: Any = None) -> None:
         super().__init__(rng=0)
         with _CATCHING_WARNINGS, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
@@ -72,13 +70,14 @@ class LiveRun(mesa.Model):
         self.notes = [str(note.message) for note in caught if note.category is UserWarning]
         self.failure = ""
         self.frame = self._take_frame(_closed_at_start(self.recorder.model))
-        self.drawn = threading.Event()
-        self.drawn.set()
+        self._drawing = drawing or threading.Lock()
         self._stepping = threading.Lock()  # a paused player may still be finishing its year
 
     def step(self) -> None:
         """Advance one year."""
-        self.drawn.wait(_LONGEST_DRAWING_S)
+        # A step during a redraw starts it over. Without this wait it might never finish.
+        with self._drawing:
+            pass
         with self._stepping:
             if not self.running:
                 return

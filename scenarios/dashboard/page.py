@@ -7,6 +7,7 @@ from typing import Any
 
 import solara
 from mesa.visualization import SolaraViz
+from reacton.core import get_render_context
 from solara.components.applayout import sidebar_portal
 
 from scenarios.dashboard.controls import Controls
@@ -39,7 +40,7 @@ def Layout(children: list[Any]) -> None:
 @solara.component
 def Page() -> None:
     """One tab's dashboard."""
-    tab = solara.use_memo(lambda: Tab(_on_offer), [])
+    tab = solara.use_memo(lambda: Tab(_on_offer, get_render_context().thread_lock), [])
     solara.use_effect(lambda: tab.close, [])
     solara.Title(f"{tab.scenario.value.title} · guayule")
     with solara.Div(classes=["dashboard"]):
@@ -69,5 +70,5 @@ def _Viz(tab: Tab) -> None:
     components = solara.use_memo(
         lambda: [(partial(Figures, tab=tab), 0), (Map, 0), (partial(Years, tab=tab), 0)], []
     )
-    arguments = {"chosen": tab.scenario.peek}
+    arguments = {"chosen": tab.scenario.peek, "drawing": tab.drawing}
     SolaraViz(tab.run, components=components, model_params=arguments, name="guayule")

@@ -26,17 +26,18 @@ class Tab:
     Any change starts the run again, so what is shown is always the run of one scenario file.
 
     Attributes:
+        drawing: The lock held while the page is drawn.
         name: The scenario chosen, among those on offer.
         original: That scenario before any edit.
         finished: How many runs were replaced after their end.
     """
 
-    def __init__(self, on_offer: Mapping[str, Callable[[], Scenario]]) -> None:
-        self.on_offer = on_offer
+    def __init__(self, on_offer: Mapping[str, Callable[[], Scenario]], drawing: Any) -> None:
+        self.on_offer, self.drawing = on_offer, drawing
         self.name = solara.reactive(next(iter(on_offer)))
         self.original = on_offer[self.name.peek()]()
         self.scenario = solara.reactive(self.original)
-        self.run = solara.reactive(LiveRun(self.scenario.peek))
+        self.run = solara.reactive(LiveRun(self.scenario.peek, drawing))
         self.finished = solara.reactive(0)
         self.pinned: solara.Reactive[Frame | None] = solara.reactive(None)
         self.problem: solara.Reactive[Problem | None] = solara.reactive(None)
@@ -61,13 +62,11 @@ class Tab:
 
     def close(self) -> None:
         """End the run, or a player would go on with nobody watching."""
-        run = self.run.peek()
-        run.running = False
-        run.drawn.set()
+        self.run.peek().running = False
 
     def _try(self, place: Place, scenario: Callable[[], Scenario]) -> LiveRun | None:
         try:
-            run = LiveRun(scenario)
+            run = LiveRun(scenario, self.drawing)
         except Exception as error:
             self.problem.set(Problem(place, message_of(error)))
             return None
@@ -75,9 +74,7 @@ class Tab:
         return run
 
     def _start(self, run: LiveRun) -> None:
-        old = self.run.peek()
-        ended = not old.running
+        ended = not self.run.peek().running
         self.scenario.set(run.recorder.scenario)
         self.run.set(run)
         self.finished.set(self.finished.peek() + ended)
-        old.drawn.set()

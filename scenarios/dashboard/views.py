@@ -101,8 +101,6 @@ def Map(run: LiveRun) -> None:
 def Years(run: LiveRun, tab: Tab) -> None:
     """The charts."""
     frame, pinned = _latest(run), tab.pinned.value
-    run.drawn.clear()
-    solara.use_effect(run.drawn.set)  # effects run once the whole page has been drawn
     charts = solara.use_memo(lambda: Charts(frame, pinned), [run, pinned])
     source = solara.use_memo(lambda: charts.show(frame), [charts, frame])
     with solara.Div(classes=["charts"]):

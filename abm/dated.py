@@ -1,6 +1,6 @@
 """Things that hold for some years, and figures that change over them."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
@@ -55,7 +55,7 @@ class Dated(Parameters):
 class Demand(Parameters):
     """A yearly tonnage, as shrub or as the rubber made from it."""
 
-    alternatives = (("shrub_t", "rubber_t"),)
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("shrub_t", "rubber_t"),)
 
     shrub_t: float | None = parameter(None, "Shrub wanted each year.", "t", ge=0, le=1e15)
     rubber_t: float | None = parameter(None, "Or rubber wanted each year.", "t", ge=0, le=1e12)

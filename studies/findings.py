@@ -1,7 +1,7 @@
 """Run the experiments behind docs/findings.md and write that page: `make findings`.
 
 Each experiment keeps its runs and its own report under results/findings, so an interrupted study
-resumes. Delete that folder after any change to the model.
+resumes. After a change to the code those runs are refused: delete that folder.
 """
 
 import sys
@@ -14,7 +14,7 @@ import pandas as pd
 from history import RANGES
 
 from abm.aggregate import anderson
-from scenarios import Scenario, calibrate, load, msy, optimize, run, sweep
+from scenarios import Experiment, Scenario, calibrate, load, msy, optimize, run, sweep
 from scenarios.experiments.replicates import mean_of
 from scenarios.experiments.targets import record_of
 
@@ -22,6 +22,7 @@ HERE = Path(__file__).parent
 OUT = HERE.parent / "results" / "findings"
 LANDSCAPES = range(1, 11)
 WEATHER = {"ecology.weather": True}
+DRAWS_PER_LANDSCAPE = 3
 RISK = 0.1
 LEAVE_A_CORE = {"rules.least-density.t_per_ha": 0.8}
 SURVEYED = {"harvest.rule": "control-rule", "survey": True}
@@ -50,34 +51,54 @@ def folder(name: str) -> Path:
     return OUT / name
 
 
-def refit(landscape: int) -> tuple[Scenario, float]:
-    """Return the 1,500 t plant with weather, under parameters fitted on one landscape."""
-    history = load("cedros-history", {"landscape.seed": landscape})
-    start = {"stock.a": history.stock.a}  # the other keys start from the scenario's values
-    fit = calibrate(
-        history, RANGES, start=start, replicates=2, max_runs=100, out=folder(f"fit-{landscape}")
+def posterior(name: str, observations: list[str] | None, particles: int) -> Experiment:
+    """Return the posterior of the five parameters and the landscape, given some observations."""
+    # Only the posterior is read. It starts from the ranges, and so not from the bundled fit.
+    return calibrate(
+        "cedros-history",
+        RANGES,
+        observations=observations,
+        replicates=1,
+        max_runs=1,
+        posterior=True,
+        particles=particles,
+        landscapes=len(LANDSCAPES),
+        out=folder(name),
     )
-    plant = load(
-        "plant-1500",
-        fit.summary["fit"] | WEATHER | {"landscape.seed": landscape, "seed": landscape},
-    )
-    return plant, fit.tables["predictions"].miss_in_errors.abs().max()
+
+
+def plausible_plants(fit: Experiment) -> list[Scenario]:
+    """Return the 1,500 t plant with weather, under draws from the posterior of each landscape."""
+    sample, rng, plants = fit.tables["posterior"], np.random.default_rng(1), []
+    for seed, landscape in enumerate(list(LANDSCAPES) * DRAWS_PER_LANDSCAPE, 1):
+        own = sample[sample.landscape_seed == landscape]
+        draw = own.sample(weights="weight", random_state=rng).iloc[0][list(RANGES)].to_dict()
+        plants.append(
+            load("plant-1500", draw | WEATHER | {"landscape.seed": landscape, "seed": seed})
+        )
+    return plants
 
 
 def yields(plants: list[Scenario]) -> dict[str, Any]:
-    """Return the sustainable yield and the causes of its gap, over the landscapes."""
+    """Return the sustainable yields, and the causes of the gap for one draw on each landscape."""
     found = [
-        msy(plant, risk=RISK, replicates=3, causes=True, curve=False, out=folder(f"msy-{n}"))
-        for n, plant in zip(LANDSCAPES, plants, strict=True)
+        msy(
+            plant,
+            risk=RISK,
+            replicates=3,
+            causes=number < len(LANDSCAPES),
+            curve=False,
+            out=folder(f"msy-{number}"),
+        )
+        for number, plant in enumerate(plants)
     ]
-    agents_t = np.array([one.summary["agents_msy_t"] for one in found])
-    gaps = pd.concat(one.tables["causes"] for one in found).groupby("cause", sort=False).gap_t
+    split = [one.tables["causes"] for one in found if "causes" in one.tables]
+    gaps = pd.concat(split).groupby("cause", sort=False).gap_t
     return {
-        "agents": mean_of(agents_t),
-        "agents_t": agents_t,
+        "agents_t": pd.Series([one.summary["agents_msy_t"] for one in found]),
         "aggregate_t": found[0].summary["aggregate_msy_t"],
-        "horizon": found[0].summary["horizon_years"],
         "gaps": {cause: mean_of(gaps_t) for cause, gaps_t in gaps},
+        "whole_gap": mean_of([table.gap_t.sum() for table in split]),
     }
 
 
@@ -85,8 +106,8 @@ def lifetimes(plants: list[Scenario]) -> list[dict[str, Any]]:
     """Return the first year in which each plant is short, for the agents and for equation 4."""
     sizes = {"harvest.rubber_t": [5000, 1500]}
     runs = pd.concat(
-        sweep(plant, sizes, replicates=3, out=folder(f"plants-{n}")).tables["runs"]
-        for n, plant in zip(LANDSCAPES, plants, strict=True)
+        sweep(plant, sizes, out=folder(f"plants-{number}")).tables["runs"]
+        for number, plant in enumerate(plants)
     )
     plant = plants[0]
     return [
@@ -113,7 +134,7 @@ def policies() -> list[dict[str, Any]]:
             load("plant-1500", WEATHER | changes),
             {key: bounds},
             risk=RISK,
-            trials=16,
+            trials=12,
             replicates=len(LANDSCAPES),
             vary_landscape=True,
             out=folder(f"policy-{number}"),
@@ -126,21 +147,10 @@ def left_out() -> list[dict[str, Any]]:
     """Return each observation as predicted from the other four, by both models."""
     history = load("cedros-history")
     targets = record_of(history, None, None).targets
-    ranges = RANGES | {"landscape.seed": (LANDSCAPES[0], LANDSCAPES[-1])}
     rows = []
     for number, target in enumerate(targets):
         others = [other for other in targets if other is not target]
-        # Only the posterior is read. It starts from the ranges, and so not from a fit to all five.
-        fit = calibrate(
-            history,
-            ranges,
-            observations=[other.name for other in others],
-            replicates=1,
-            max_runs=1,
-            posterior=True,
-            particles=80,
-            out=folder(f"without-{number}"),
-        )
+        fit = posterior(f"without-{number}", [other.name for other in others], particles=60)
         row = fit.tables["predictions"].set_index("observation").loc[target.name].to_dict()
         row |= {"point": target.observation, "particles": fit.summary["effective_particles"]}
         if target.observation.quantity.startswith("stock"):
@@ -174,10 +184,11 @@ def aggregate_prediction(history: Scenario, target: Any, others: list[Any]) -> l
 
 def main() -> None:
     """Write the page."""
-    plants, misses = map(list, zip(*map(refit, LANDSCAPES), strict=True))
+    fit = posterior("posterior", None, particles=100)
+    plants = plausible_plants(fit)
     figures = {
-        "a": [plant.stock.a for plant in plants],
-        "worst_miss": max(misses),
+        "parameters": fit.tables["parameters"].set_index("key"),
+        "particles": fit.summary["effective_particles"],
         "yields": yields(plants),
         "lifetimes": lifetimes(plants),
         "policies": policies(),

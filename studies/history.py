@@ -6,7 +6,7 @@ The values that it prints, rounded, are those of scenarios/bundled/cedros-histor
 from scenarios import calibrate
 from scenarios.cli.console import progress_bar
 
-# Ranges that are plausible for a desert shrub gathered by hand. They are also the posterior's priors.
+# Plausible ranges for a desert shrub gathered by hand. They are also the posterior's priors.
 RANGES = {
     "stock.a": (1.15, 1.45),
     "harvesters.max_take_kg": (600, 2500),

@@ -30,6 +30,9 @@ def command(
         bool, flag("--posterior", None, "Sample the posterior too, with pyABC.")
     ] = False,
     particles: Annotated[int, flag("--particles", "N", "Each costs about 20 runs.")] = 100,
+    landscapes: Annotated[
+        int, flag("--landscapes", "N", "Spread the posterior's runs over this many landscapes.")
+    ] = 1,
 ) -> None:
     """Fit keys to a scenario's observations, and say which the data leave open.
 
@@ -48,4 +51,5 @@ def command(
         max_runs=max_runs,
         posterior=posterior,
         particles=particles,
+        landscapes=landscapes,
     )

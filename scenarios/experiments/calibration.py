@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from itertools import count, islice
 from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
@@ -52,6 +52,7 @@ def calibrate(
     max_runs: int = 900,
     posterior: bool = False,
     particles: int = 100,
+    landscapes: int = 1,
     **running: Unpack[Running],
 ) -> Experiment:
     """Fit keys to a scenario's observations, by least squares on their logarithms.
@@ -67,6 +68,8 @@ def calibrate(
         max_runs: The most runs that the search for the point fit may make.
         posterior: Whether to sample the posterior too. It does not depend on the point fit.
         particles: The size of the posterior's generations. Each particle costs about 20 runs.
+        landscapes: How many landscapes, from the scenario's seed on, the posterior's runs share.
+            It then covers not knowing which is the real one.
         **running: ``out``, ``restart``, ``workers``, ``scheduler`` and ``progress``.
 
     Returns:
@@ -76,6 +79,9 @@ def calibrate(
     ranges, record = ranges_of(base, fit, "--fit"), record_of(base, observations, errors)
     check_count("max-runs", max_runs)
     check_count("particles", particles, least=max(10, 2 * len(ranges)))
+    check_count("landscapes", landscapes)
+    if landscapes > 1 and not posterior:
+        raise InputError("--landscapes applies only to the posterior. Add --posterior.")
     if posterior:
         require("pyabc", "inference")
     common, scattered = seeds(base, replicates), scatter(len(ranges), base.seed)
@@ -107,8 +113,10 @@ def calibrate(
         tables = {"parameters": parameters, "predictions": predictions}
         summary: dict[str, Any] = {"fit": values, "unmet_share": float(checks.unmet_share.mean())}
         if posterior:
-            drawn = _sample(runner, base, ranges, record, scattered, particles, replicates)
-            _add_posterior(tables, drawn, ranges, base.seed)
+            drawn = _sample(
+                runner, base, ranges, record, scattered, particles, replicates, landscapes
+            )
+            _add_posterior(tables, drawn, ranges, base)
             summary["effective_particles"] = drawn.effective_size
         parameters["open"] = parameters.share_left > OPEN_SHARE
         summary |= {
@@ -162,6 +170,7 @@ def _sample(
     scattered: Floats,
     particles: int,
     replicates: int,
+    landscapes: int,
 ) -> "Posterior":
     from scenarios.experiments.posterior import sample
 
@@ -169,16 +178,27 @@ def _sample(
     unknown = [math.nan] * len(record.targets)
 
     def simulate(points: Floats) -> tuple[Floats, Floats]:
-        jobs = [record.job(keys_at(ranges, p) | {"seed": next(new_seeds)}) for p in points]
-        answers = runner.answers(jobs)
+        """Return the misfits, and each run's figures followed by its landscape's place."""
+        own = list(islice(new_seeds, len(points)))
+        places = [seed % landscapes for seed in own]
+        answers = runner.answers(
+            [
+                record.job(
+                    keys_at(ranges, point)
+                    | {"seed": seed, "landscape.seed": base.landscape.seed + place}
+                )
+                for point, seed, place in zip(points, own, places, strict=True)
+            ]
+        )
         misfits = np.square([record.residuals(answer) for answer in answers]).sum(axis=1)
-        return misfits, np.array([answer.values.get("simulated", unknown) for answer in answers])
+        figures = [answer.values.get("simulated", unknown) for answer in answers]
+        return misfits, np.column_stack([figures, places])
 
     return sample(simulate, scattered, particles, base.seed)
 
 
 def _add_posterior(
-    tables: dict[str, pd.DataFrame], drawn: "Posterior", ranges: Sequence[Range], seed: int
+    tables: dict[str, pd.DataFrame], drawn: "Posterior", ranges: Sequence[Range], base: Scenario
 ) -> None:
     """Add the sample, and its medians and 90% intervals for the keys and the observations."""
 
@@ -186,18 +206,19 @@ def _add_posterior(
         return np.quantile(values, CREDIBLE, axis=0, weights=weights, method="inverted_cdf")
 
     parameters, predictions = tables["parameters"], tables["predictions"]
-    positions, figures = quantiles(drawn.points), np.nan_to_num(drawn.simulated)
+    positions, figures = quantiles(drawn.points), np.nan_to_num(drawn.simulated[:, :-1])
     for name, point, row in zip(
         ("low", "median", "high"), positions, quantiles(figures), strict=True
     ):
         parameters[name], predictions[name] = list(keys_at(ranges, point).values()), row
     parameters["share_left"] = (positions[-1] - positions[0]) / (CREDIBLE[-1] - CREDIBLE[0])
     repeated = np.repeat(figures, _ERROR_DRAWS, axis=0)
-    noise = np.random.default_rng(seed).lognormal(0, predictions.error, repeated.shape)
+    noise = np.random.default_rng(base.seed).lognormal(0, predictions.error, repeated.shape)
     low, _, high = quantiles(repeated * noise, np.repeat(drawn.weights, _ERROR_DRAWS))
     predictions["low_with_error"], predictions["high_with_error"] = low, high
     sample = pd.DataFrame([keys_at(ranges, point) for point in drawn.points])
-    simulated = pd.DataFrame(drawn.simulated, columns=predictions.observation.tolist())
+    sample["landscape_seed"] = base.landscape.seed + drawn.simulated[:, -1].astype(int)
+    simulated = pd.DataFrame(drawn.simulated[:, :-1], columns=predictions.observation.tolist())
     tables["posterior"] = pd.concat([sample.assign(weight=drawn.weights), simulated], axis=1)
 
 

@@ -145,3 +145,13 @@ def test_bad_input_is_refused(guayule, words, cause):
     done = guayule("calibrate", *words.split())
     assert done.returncode == 2
     assert cause in done.stderr
+
+
+def test_a_posterior_across_landscapes(small):
+    point = {"quantity": "stock_end_t", "year": 1, "value": 15_000}
+    scenario = small({"end_year": 1, "harvest.shrub_t": 0, "observations.points": [point]})
+    options = {"posterior": True, "particles": 10, "max_runs": 1, "replicates": 1, "workers": 1}
+    found = calibrate(scenario, {"stock.initial_share": (0.5, 1)}, landscapes=3, **options)
+    assert set(found.tables["posterior"].landscape_seed) == {1, 2, 3}
+    before = 0.75 / (1.2124 - 0.2124 * 0.75)  # equation 3, backward from 15 kt of 20
+    assert found.summary["parameters"][0]["median"] == pytest.approx(before, abs=0.04)

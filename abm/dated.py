@@ -34,7 +34,7 @@ def in_year(figure: float | dict[int, float], year: int) -> float:
 
 
 class Dated(Parameters):
-    """Something that can start and end in a given year."""
+    """Dates, both inclusive, outside which it has no effect."""
 
     start_year: int | None = parameter(None, "Its first year. Without one, the run's first.")
     end_year: int | None = parameter(None, "Its last year. Without one, the run's last.")

@@ -42,6 +42,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 def summary(thing: object) -> str:
     """Return the first paragraph of a docstring."""
+    if isinstance(thing, dict):
+        return f"By name: {', '.join(thing)}."
     return " ".join((inspect.getdoc(thing) or "").split("\n\n")[0].split()).replace("``", "`")
 
 
@@ -143,7 +145,10 @@ def commands() -> str:
         lines = [line.strip() for line in example.lstrip("s:").replace("\b", "").splitlines()]
         examples = " ".join(filter(None, lines)).replace(" guayule ", "\n    guayule ")
         rows = [
-            [f"`{p.opts[0] if p.opts[0].startswith('-') else p.name.upper()}`", p.help or ""]
+            [
+                f"`{p.opts[0] if p.opts[0].startswith('-') else p.metavar or p.name.upper()}`",
+                p.help or "",
+            ]
             for p in command.params
         ]
         blocks += [f"## `guayule {name}`", " ".join(text.split()), f"    {examples}"]

@@ -7,7 +7,7 @@ from .experiments.sweeping import sweep
 from .experiments.yields import msy
 from .fitting.assessment import fit
 from .papers.reproduction import reproduce
-from .results.folder import InputError
+from .results.folder import InputError  # from landscapes; a lazy stub needs a relative import
 from .results.result import Result
 from .runs.single import run
 from .schema.loading import load

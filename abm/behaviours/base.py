@@ -29,6 +29,11 @@ class Behaviour(Part):
     def check_methods(cls) -> None:
         if cls.choose_camp is Behaviour.choose_camp and cls.choose_camps is Behaviour.choose_camps:
             raise TypeError(f"{cls.__name__} needs a method choose_camp(self, crew, camps).")
+        if "choose_camp" in vars(cls) and cls.choose_camps not in (
+            Behaviour.choose_camps,
+            vars(cls).get("choose_camps"),
+        ):
+            raise TypeError("its parent's choose_camps would ignore choose_camp. Use Behaviour.")
         cls.check_signature("choose_camp", "self", "crew", "camps")
         cls.check_signature("choose_camps", "self", "crews", "camps")
 

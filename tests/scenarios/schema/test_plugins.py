@@ -64,6 +64,10 @@ def test_a_class_defined_in_python_keeps_no_state_between_runs(small):
         (STRAY.replace('"stray"', '"random"'), "line 3: TypeError: the name 'random' is built in"),
         (STRAY.replace("crew, camps", "crew"), "line 3: TypeError: choose_camp must take"),
         (STRAY.replace("choose_camp", "chose_camp"), "line 3: TypeError: Stray needs a method"),
+        (
+            STRAY.replace("(Behaviour)", '(Behaviour.named("logit"))'),
+            "line 3: TypeError: its parent's choose_camps would ignore",
+        ),
         ("import absent_module", "line 1: ModuleNotFoundError"),
         ("x = 1", "no Behaviour or HarvestRule"),
     ],

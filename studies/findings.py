@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import leave_one_out
 import numpy as np
 import pandas as pd
 from history import RANGES
 
 from abm.aggregate import anderson
-from scenarios import Experiment, Scenario, calibrate, load, msy, optimize, run, sweep
+from scenarios import Experiment, Scenario, calibrate, load, msy, optimize, sweep
 from scenarios.experiments.replicates import mean_of
-from scenarios.experiments.targets import record_of
 
 HERE = Path(__file__).parent
 OUT = HERE.parent / "results" / "findings"
@@ -51,19 +51,16 @@ def folder(name: str) -> Path:
     return OUT / name
 
 
-def posterior(name: str, observations: list[str] | None, particles: int) -> Experiment:
-    """Return the posterior of the five parameters and the landscape, given some observations."""
-    # Only the posterior is read. It starts from the ranges, and so not from the bundled fit.
+def posterior() -> Experiment:
+    """Return the posterior of the five parameters and the landscape. Its point fit goes unused."""
     return calibrate(
         "cedros-history",
         RANGES,
-        observations=observations,
         replicates=1,
         max_runs=1,
         posterior=True,
-        particles=particles,
         landscapes=len(LANDSCAPES),
-        out=folder(name),
+        out=folder("posterior"),
     )
 
 
@@ -85,7 +82,7 @@ def yields(plants: list[Scenario]) -> dict[str, Any]:
         msy(
             plant,
             risk=RISK,
-            replicates=3,
+            replicates=2,
             causes=number < len(LANDSCAPES),
             curve=False,
             out=folder(f"msy-{number}"),
@@ -143,48 +140,9 @@ def policies() -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: -row["score"])
 
 
-def left_out() -> list[dict[str, Any]]:
-    """Return each observation as predicted from the other four, by both models."""
-    history = load("cedros-history")
-    targets = record_of(history, None, None).targets
-    rows = []
-    for number, target in enumerate(targets):
-        others = [other for other in targets if other is not target]
-        fit = posterior(f"without-{number}", [other.name for other in others], particles=60)
-        row = fit.tables["predictions"].set_index("observation").loc[target.name].to_dict()
-        row |= {"point": target.observation, "particles": fit.summary["effective_particles"]}
-        if target.observation.quantity.startswith("stock"):
-            row["aggregate"] = aggregate_prediction(history, target, others)
-        rows.append(row)
-    return rows
-
-
-def aggregate_prediction(history: Scenario, target: Any, others: list[Any]) -> list[float]:
-    """Return equation 4's 90% interval and median, with the agents' prior on a and their errors."""
-    annual = run(history, maps=False).annual
-    demand_t = (annual.harvest_t + annual.shortfall_t).to_numpy()
-    start_t, capacity_t = history.stock.initial_t, history.landscape.capacity_t
-    grid = np.linspace(*RANGES["stock.a"], 3001)
-    stocks_t = np.array([anderson.trajectory(start_t, demand_t, a, capacity_t) for a in grid])
-
-    def stock_t(inventory: Any) -> np.ndarray:
-        point = inventory.observation
-        column = point.year - history.start_year - (point.quantity == "stock_start_t")
-        return np.maximum(stocks_t[:, column], 1e-9)
-
-    inventories = [other for other in others if other.observation.quantity.startswith("stock")]
-    misfit = sum((np.log(stock_t(i) / i.observation.value) / i.error) ** 2 for i in inventories)
-    weights = np.exp((misfit.min() - misfit) / 2)
-    rng = np.random.default_rng(1)
-    drawn_t = rng.choice(stock_t(target), 100_000, p=weights / weights.sum())
-    return np.quantile(
-        drawn_t * rng.lognormal(0, target.error, drawn_t.size), [0.05, 0.5, 0.95]
-    ).tolist()
-
-
 def main() -> None:
     """Write the page."""
-    fit = posterior("posterior", None, particles=100)
+    fit = posterior()
     plants = plausible_plants(fit)
     figures = {
         "parameters": fit.tables["parameters"].set_index("key"),
@@ -192,7 +150,9 @@ def main() -> None:
         "yields": yields(plants),
         "lifetimes": lifetimes(plants),
         "policies": policies(),
-        "left_out": left_out(),
+        "left_out": leave_one_out.predictions(
+            fit.tables["posterior"], LANDSCAPES, folder("left-out")
+        ),
     }
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(HERE),

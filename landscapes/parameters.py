@@ -38,7 +38,7 @@ def refuse(cause: str, *keys: str) -> PydanticCustomError:
 class Parameters(BaseModel):
     """A section of a scenario file: fixed once made, with no unknown key and no NaN."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     # Groups of keys that say one thing in different ways. Setting one unsets the others.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()

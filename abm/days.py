@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from abm.compiling import compiled
 from landscapes.grid import Floats, Ints
 
@@ -10,6 +12,8 @@ TAKE_FORMS = ("linear", "holling", "ivlev")
 # A crew looks for a better stand once it has thinned its own by this share. That is what lets it
 # cross many small cells in a day, so that the result does not hang on cell size.
 BITE = 0.1
+# More crews than this take their turns camp by camp, so that their stands stay in the CPU's cache.
+CROWD = 5000
 
 
 class TakeCurve(NamedTuple):
@@ -137,6 +141,8 @@ def work_trip(
 
     trip_t = trip_days = 0.0
     working = hired.copy()
+    if working.size > CROWD:
+        working = hired[np.argsort(camp_of[hired], kind="mergesort")]
     count = working.size
     for _ in range(days):
         staying = 0

@@ -124,7 +124,7 @@ def scaling() -> None:
 def crowd() -> None:
     """100,000 crews, with as many stands for each as the history has at its busiest."""
     changes = {
-        "end_year": 1907,
+        "end_year": 1905,
         "landscape": {"kind": "synthetic", "radius_km": 1300, "cover": 0.24, "capacity_t": 2.424e8},
         "stock.initial_share": 0.8,
         "harvesters.max_workers": 1_000_000,

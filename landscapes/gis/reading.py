@@ -1,22 +1,28 @@
 """From a source to the reader of its format."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from landscapes.gis import files
 from landscapes.gis.ascii_grid import open_ascii_grid
 from landscapes.gis.gdal_layers import read_geopackage, read_shapefile
 from landscapes.gis.geotiff import open_geotiff
 from landscapes.gis.layer import Layer
-from landscapes.gis.netcdf import open_netcdf
 from landscapes.gis.raster import Raster
 from landscapes.gis.source import Source
 from landscapes.gis.text_layers import read_geojson, read_kml
 
+
+def _open_netcdf(file: files.MapFile) -> AbstractContextManager[Raster]:
+    from landscapes.gis.netcdf import open_netcdf  # every run would otherwise wait for xarray
+
+    return open_netcdf(file)
+
+
 _RASTERS = {
     files.GEOTIFF: open_geotiff,
     files.ASCII_GRID: open_ascii_grid,
-    files.NETCDF: open_netcdf,
+    files.NETCDF: _open_netcdf,
 }
 _LAYERS = {
     files.GEOPACKAGE: read_geopackage,

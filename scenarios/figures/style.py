@@ -44,5 +44,5 @@ def new_figure(width_in: float = 7.5, height_in: float = 4.2) -> Figure:
 def to_png(figure: Figure) -> bytes:
     """Return a figure as PNG."""
     buffer = BytesIO()
-    figure.savefig(buffer, format="png", dpi=figure.dpi)
+    figure.savefig(buffer, format="png", dpi=figure.dpi, pil_kwargs={"compress_level": 3})
     return buffer.getvalue()

@@ -115,6 +115,12 @@ def test_any_combination(
     pd.testing.assert_frame_equal(run_checked(scenario), run_checked(scenario), check_exact=True)
 
 
+def test_a_crowd_keeps_the_books(small):
+    crowd = {"harvesters.max_workers": 6000, "harvesters.crew_size": 1, "end_year": 1}
+    annual = run_checked(small(crowd | {"harvest.shrub_t": 1e9}))
+    assert annual.crews[0] == 6000
+
+
 def test_nothing_is_taken_when_all_ground_is_closed(small):
     annual = run_checked(small({"rules.reserve.share": 1, "end_year": 2}))
     assert annual.harvest_t.tolist() == [0, 0]

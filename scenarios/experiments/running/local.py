@@ -11,13 +11,15 @@ import sys
 from collections import Counter, deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from multiprocessing.connection import wait
 from typing import Any
 
 from landscapes.errors import InputError, suggest
 from scenarios.experiments.running.jobs import ATTEMPTS, WORKER_DIED, Answer, Job, do
 from scenarios.experiments.running.parcel import Unpacked, pack
+from scenarios.runs.single import run
+from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
 
 START_METHOD = "GUAYULE_START_METHOD"
@@ -84,6 +86,7 @@ class Processes:
         if count <= 0:
             return
         method = _start_method()
+        _compile()
         context: Any = multiprocessing.get_context(method)
         work = self.scenarios if method == "fork" else pack(self.scenarios)
         for _ in range(count):
@@ -120,6 +123,12 @@ class Processes:
         process.join()
         pipe.close()
         self.idle = [other for other in self.idle if other is not pipe]
+
+
+@cache
+def _compile() -> None:
+    """Run a year of a small model, or on a first run every worker would compile it for itself."""
+    run(load("well-mixed", {"end_year": 1905, "observations.points": []}), maps=False)
 
 
 def _start_method() -> str:

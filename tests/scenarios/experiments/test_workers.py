@@ -210,3 +210,12 @@ def test_a_killed_command_resumes_to_the_same_table(tiny_file, tmp_path, monkeyp
         assert len(made) == left
     resumed, whole = (tmp_path / name / "runs.csv" for name in ("resumed", "whole"))
     assert resumed.read_bytes() == whole.read_bytes()
+
+
+def test_a_first_run_says_once_that_it_compiles(tiny_file, tmp_path):
+    command = [sys.executable, "-m", "scenarios", "sweep", tiny_file, "--workers", "2", "--json"]
+    command += ["--vary", "stock.a=1.2,1.3", "--replicates", "1", "--out", tmp_path / "out"]
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")}
+    done = subprocess.run(command, capture_output=True, text=True, env=env, check=True)
+    assert done.stderr.count("Compiling the model") == 1
+    assert json.loads(done.stdout)

@@ -121,7 +121,7 @@ def plot_depletion(
         gone = 100 * share_gone(landscape, stock_t)
         places: Any = {"closed": closed, "plants": result.plants, "town_names": ax is panels[0]}
         plot_map(landscape, gone, ax, label=None, limits=(0, 100), **places)
-        ax.set_title(title)
+        ax.set_title(title, y=1)  # without y, Matplotlib makes and measures the hidden ticks
     image, figure = panels[0].images[-1], panels[0].figure
     bar = figure.colorbar(image, bar_ax, panels, location="bottom", shrink=0.6, aspect=35, pad=0.02)
     draw_key(bar, DEPLETION_LABEL, landscape, any(closed.any() for *_, closed in maps))

@@ -29,7 +29,7 @@ from scenarios.figures.maps import (
 )
 from scenarios.figures.panels import mass_of
 from scenarios.figures.scenery import SYMBOLS, draw_places, draw_relief, frame_km
-from scenarios.figures.style import DPI, house_style
+from scenarios.figures.style import DPI, QUICK_PNG, house_style
 from scenarios.results.stand_maps import share_gone
 
 if TYPE_CHECKING:
@@ -137,7 +137,7 @@ class Film:
 def png(image: Image.Image) -> bytes:
     """Return an image as PNG."""
     buffer = BytesIO()
-    image.save(buffer, "PNG")
+    image.save(buffer, "PNG", **QUICK_PNG)
     return buffer.getvalue()
 
 

@@ -13,6 +13,7 @@ from matplotlib.rcsetup import cycler
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 AGENTS, AGGREGATE, RECORD, MUTED = PALETTE[0], PALETTE[1], "#000000", "#8C8C8C"
 DPI = 150
+QUICK_PNG: Any = {"compress_level": 1}  # half the usual time, for a fifth more bytes
 
 _STYLE: Any = {
     "axes.prop_cycle": cycler(color=PALETTE),
@@ -44,5 +45,5 @@ def new_figure(width_in: float = 7.5, height_in: float = 4.2) -> Figure:
 def to_png(figure: Figure) -> bytes:
     """Return a figure as PNG."""
     buffer = BytesIO()
-    figure.savefig(buffer, format="png", dpi=figure.dpi, pil_kwargs={"compress_level": 3})
+    figure.savefig(buffer, format="png", dpi=figure.dpi, pil_kwargs=dict(QUICK_PNG))
     return buffer.getvalue()

@@ -59,6 +59,10 @@ class HarvestModel(mesa.Model):
         self.year += 1
         self.running = self.year <= self.setup.end_year
 
+    def discard(self) -> None:
+        """Empty a finished model. It and its agents refer to each other, and would linger."""
+        self.__dict__.clear()
+
     @property
     def datacollector(self) -> mesa.DataCollector:
         """Mesa's record of the years so far."""

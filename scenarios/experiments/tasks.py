@@ -121,7 +121,7 @@ def _years(
             if until(rows[-1]):
                 break
     finally:
-        model.__dict__.clear()  # a model and its agents refer to each other, and would linger
+        model.discard()
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}, capacity_t
 
 

@@ -26,7 +26,5 @@ def run(
         if progress:
             progress(done, total)
     result = recorder.result()
-    # A Mesa model and its agents refer to each other. Cut that, or many finished models would
-    # wait for Python's rare full collection.
-    recorder.model.__dict__.clear()
+    recorder.model.discard()
     return result

@@ -5,7 +5,7 @@ import inspect
 import json
 import sys
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -14,7 +14,7 @@ from abm.behaviours import Behaviour
 from abm.staffing import CrewKind
 from landscapes.parameters import Part
 from scenarios.results.folder import checksum
-from scenarios.results.scenario_file import map_files
+from scenarios.results.scenario_file import map_checksums, map_files
 from scenarios.schema.plugins import PREFIX
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
@@ -56,15 +56,10 @@ def section_at(table: dict[str, Any], path: tuple[str, ...]) -> dict[str, Any]:
 def fingerprint(scenario: Scenario) -> str:
     """Return a digest that changes if a scenario's numbers could, but not if its files move."""
     table = {key: value for key, value in scenario.to_table().items() if key not in _LABELS}
+    checksums = map_checksums(scenario)
     for path, files in map_files(scenario).items():
-        stamps = ((file, file.stat().st_mtime_ns, file.stat().st_size) for file in files)
-        section_at(table, path)["file"] = sorted(_checksum(*stamp) for stamp in stamps)
+        section_at(table, path)["file"] = sorted(checksums[file] for file in files)
     return digest([table, [list(_code_of(part)) for part in users_parts(scenario)]])
-
-
-@lru_cache(maxsize=64)
-def _checksum(file: Path, *_stamp: int) -> str:
-    return checksum(file)
 
 
 def _built_in(part: type) -> bool:

@@ -12,7 +12,7 @@ TAKE_FORMS = ("linear", "holling", "ivlev")
 # A crew looks for a better stand once it has thinned its own by this share. That is what lets it
 # cross many small cells in a day, so that the result does not hang on cell size.
 BITE = 0.1
-# More crews than this take their turns camp by camp, so that their stands stay in the CPU's cache.
+# The stands of about this many neighbouring crews fit in the CPU's cache.
 CROWD = 5000
 
 
@@ -117,32 +117,83 @@ def work_trip(
     orders: Orders,
     curve: TakeCurve,
 ) -> tuple[float, float]:
-    """Work crews side by side, day by day. Return the tonnes taken and the worker-days spent."""
-    size, market_of, camp_of, last_kg, best_camp, best_kg, harvest_t, worker_days, tonne_km = crews
-    stock_t, area_ha, keep_t, stand_days = stands
+    """Work the hired crews from their camps. Return the tonnes taken and the worker-days spent."""
+    _, _, camp_of, last_kg, best_camp, best_kg, _, _, _ = crews
+    _rank(year, camp_of[hired], stands, reach, ranking, curve)
+    queue, band = hired.copy(), max(hired.size, 1)
+    if hired.size > CROWD:
+        queue = hired[np.argsort(camp_of[hired], kind="mergesort")]
+        # One band of neighbours can finish before the next starts, if it leaves that one its share.
+        if _orders_will_last(days, queue, crews, reach, ranking, orders):
+            band = CROWD
+    trip_t = trip_days = 0.0
+    for start in range(0, queue.size, band):
+        taken_t, worker_days = _work_days(
+            days, queue[start : start + band], crews, stands, reach, ranking, orders, curve
+        )
+        trip_t += taken_t
+        trip_days += worker_days
+    for crew in hired:
+        if camp_of[crew] == best_camp[crew] or last_kg[crew] > best_kg[crew]:
+            best_camp[crew], best_kg[crew] = camp_of[crew], last_kg[crew]
+    return trip_t, trip_days
+
+
+@compiled
+def _rank(
+    year: int, camps: Ints, stands: StandState, reach: Reach, ranking: Ranking, curve: TakeCurve
+) -> None:
+    """Rank the stands of the camps that have not been used yet this year."""
+    stock_t, area_ha, keep_t, _ = stands
     first, stand_of, pace = reach
     entry_of, bound_kg, ranked_in = ranking
-    wanted_t, effort, haul_pace, haul_km, reported_kg = orders
+    for camp in camps:
+        if ranked_in[camp] == year:
+            continue
+        ranked_in[camp] = year
+        for entry in range(first[camp + 1] - 1, first[camp] - 1, -1):
+            stand = stand_of[entry]
+            stock, keep, area = stock_t[stand], keep_t[stand], area_ha[stand]
+            kg = pace[entry] * take_kg(curve, stock, area) if stock > keep else 0.0
+            _sink(entry_of, bound_kg, first[camp], first[camp + 1], entry, entry, kg)
 
-    def offer_kg(entry: int) -> float:
-        stand = stand_of[entry]
-        if stock_t[stand] <= keep_t[stand]:
-            return 0.0
-        return pace[entry] * take_kg(curve, stock_t[stand], area_ha[stand])
 
+@compiled
+def _orders_will_last(
+    days: int, hired: Ints, crews: CrewState, reach: Reach, ranking: Ranking, orders: Orders
+) -> bool:
+    """Return whether tonnage and effort would last if every day went as well as it could."""
+    size, market_of, camp_of = crews[:3]
+    first, bound_kg = reach[0], ranking[1]
+    wanted_t, effort, haul_pace = orders[:3]
+    left_t, left_days = wanted_t.copy(), effort[0]
     for crew in hired:
-        camp = camp_of[crew]
-        if ranked_in[camp] != year:
-            ranked_in[camp] = year
-            for entry in range(first[camp + 1] - 1, first[camp] - 1, -1):
-                _sink(
-                    entry_of, bound_kg, first[camp], first[camp + 1], entry, entry, offer_kg(entry)
-                )
+        camp, market, worker_days = camp_of[crew], market_of[crew], size[crew] * days
+        left_t[market] -= worker_days * bound_kg[first[camp]] * haul_pace[market, camp] * 1e-3
+        left_days -= worker_days
+        if left_t[market] < 0 or left_days < 0:
+            return False
+    return True
 
+
+@compiled
+def _work_days(
+    days: int,
+    working: Ints,
+    crews: CrewState,
+    stands: StandState,
+    reach: Reach,
+    ranking: Ranking,
+    orders: Orders,
+    curve: TakeCurve,
+) -> tuple[float, float]:
+    """Work crews side by side, day by day. Any that give up are struck from ``working``."""
+    size, market_of, camp_of, last_kg, _, _, harvest_t, worker_days, tonne_km = crews
+    stock_t, area_ha, keep_t, stand_days = stands
+    first, stand_of, pace = reach
+    entry_of, bound_kg, _ = ranking
+    wanted_t, effort, haul_pace, haul_km, reported_kg = orders
     trip_t = trip_days = 0.0
-    working = hired.copy()
-    if working.size > CROWD:
-        working = hired[np.argsort(camp_of[hired], kind="mergesort")]
     count = working.size
     for _ in range(days):
         staying = 0
@@ -156,26 +207,26 @@ def work_trip(
             day_t, gave_up = 0.0, False
             while left > 0 and wanted_t[market] > 0:
                 entry = entry_of[top]
-                kg = offer_kg(entry)
+                stand = stand_of[entry]
+                stock, keep, area = stock_t[stand], keep_t[stand], area_ha[stand]
+                kg = pace[entry] * take_kg(curve, stock, area) if stock > keep else 0.0
                 if kg < bound_kg[top]:
                     _sink(entry_of, bound_kg, top, end, top, entry, kg)
                     if entry_of[top] != entry:
                         continue
-                stand = stand_of[entry]
                 if kg * hauling < curve.least_kg:
-                    stand_days[stand] += left * (stock_t[stand] > keep_t[stand])
+                    stand_days[stand] += left * (stock > keep)
                     left, gave_up = 0.0, True
                     break
-                stock = stock_t[stand]
-                bite_t = min(BITE * stock, stock - keep_t[stand], wanted_t[market])
+                bite_t = min(BITE * stock, stock - keep, wanted_t[market])
                 midway_t = stock - min(bite_t, left * kg * hauling * 1e-3) / 2
-                t_per_day = pace[entry] * take_kg(curve, midway_t, area_ha[stand]) * hauling * 1e-3
+                t_per_day = pace[entry] * take_kg(curve, midway_t, area) * hauling * 1e-3
                 spent = left
                 if left * t_per_day < bite_t:
                     bite_t = left * t_per_day
                 else:
                     spent = bite_t / t_per_day
-                stock_t[stand] = max(stock - bite_t, keep_t[stand])
+                stock_t[stand] = max(stock - bite_t, keep)
                 stand_days[stand] += spent
                 wanted_t[market] -= bite_t
                 day_t += bite_t
@@ -192,8 +243,4 @@ def work_trip(
             working[staying] = crew
             staying += not gave_up
         count = staying
-
-    for crew in hired:
-        if camp_of[crew] == best_camp[crew] or last_kg[crew] > best_kg[crew]:
-            best_camp[crew], best_kg[crew] = camp_of[crew], last_kg[crew]
     return trip_t, trip_days

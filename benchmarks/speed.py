@@ -22,7 +22,7 @@ import mesa
 from plain_mesa import PlainModel
 
 from abm import Behaviour
-from scenarios import Result, Scenario, load, run
+from scenarios import Result, load, run
 
 PLUGIN = Path(__file__).parents[1] / "examples" / "plugins" / "homebody.py"
 GUAYULE = [sys.executable, "-m", "scenarios"]
@@ -129,19 +129,20 @@ def crowd() -> None:
         "stock.initial_share": 0.8,
         "harvesters.max_workers": 1_000_000,
         "harvesters.half_haul_km": 3000,
-        "harvest": {"rule": "effort", "worker_days": 2.4e8},
     }
-    crew_days: dict[int, float] = {}
+    rules = [{"rule": "effort", "worker_days": 2.4e8}, {"rule": "quota", "shrub_t": 1.1e8}]
+    crew_days = [0.0] * (1 + len(rules))
 
-    def job(which: int, scenario: Scenario, seed: int) -> None:
-        crew_days[which] = run(load(scenario, {"seed": seed})).annual.worker_days.sum() / 10
+    def job(which: int, runs: int, changes: dict[str, Any], seed: int) -> None:
+        annuals = [history(seed * runs + i, changes).annual for i in range(runs)]
+        crew_days[which] = sum(annual.worker_days.sum() for annual in annuals) / 10
 
-    (usual,) = seconds([partial(job, 0, load("cedros-history"))], 15)
-    (crowded,) = seconds([partial(job, 1, load("cedros-history", changes))], 1)
-    usual_ns, crowded_ns = 1e9 * usual / crew_days[0], 1e9 * crowded / crew_days[1]
-    report(
-        "100,000 crews", f"{crowded_ns:.0f} ns a crew-day, against {usual_ns:.0f}", "at most twice"
-    )
+    crowds = [partial(job, i, 1, changes | {"harvest": rule}) for i, rule in enumerate(rules, 1)]
+    times = seconds([partial(job, 0, 30, {}), *crowds], 3)
+    usual_ns, *crowded_ns = (1e9 * s / days for s, days in zip(times, crew_days, strict=True))
+    for rule, ns in zip(rules, crowded_ns, strict=True):
+        figure = f"{ns:.0f} ns a crew-day: {ns / usual_ns:.1f} times the history's"
+        report(f"100,000 crews under `{rule['rule']}`", figure, "at most 2")
 
 
 def commands() -> None:

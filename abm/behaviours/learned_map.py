@@ -79,7 +79,9 @@ def _choose(
     visited, found_kg, hope_kg = maps
     chosen = np.empty_like(rows)
     for turn, crew in enumerate(rows):
-        known, best_kg = np.count_nonzero(visited[crew] != NO_CAMP), -1.0
+        known, best_kg = visited.shape[1], -1.0
+        while known and visited[crew, known - 1] == NO_CAMP:
+            known -= 1
         for option in range(known + spots.shape[1]):
             camp = visited[crew, option] if option < known else spots[turn, option - known]
             # The extra kilogram makes a crew that has found nothing anywhere move on.

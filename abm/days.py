@@ -90,6 +90,14 @@ def take_kg(curve: TakeCurve, stock_t: float, area_ha: float) -> float:
 
 
 @compiled
+def _offer_kg(
+    curve: TakeCurve, pace: float, stock_t: float, keep_t: float, area_ha: float
+) -> float:
+    """Return a worker-day's take from a stand before hauling, or 0 if nothing may be taken."""
+    return pace * take_kg(curve, stock_t, area_ha) if stock_t > keep_t else 0.0
+
+
+@compiled
 def _sink(
     entry_of: Ints, bound_kg: Floats, top: int, end: int, place: int, entry: int, kg: float
 ) -> None:
@@ -153,8 +161,7 @@ def _rank(
         ranked_in[camp] = year
         for entry in range(first[camp + 1] - 1, first[camp] - 1, -1):
             stand = stand_of[entry]
-            stock, keep, area = stock_t[stand], keep_t[stand], area_ha[stand]
-            kg = pace[entry] * take_kg(curve, stock, area) if stock > keep else 0.0
+            kg = _offer_kg(curve, pace[entry], stock_t[stand], keep_t[stand], area_ha[stand])
             _sink(entry_of, bound_kg, first[camp], first[camp + 1], entry, entry, kg)
 
 
@@ -164,7 +171,8 @@ def _orders_will_last(
 ) -> bool:
     """Return whether tonnage and effort would last if every day went as well as it could."""
     size, market_of, camp_of = crews[:3]
-    first, bound_kg = reach[0], ranking[1]
+    first, _, _ = reach
+    _, bound_kg, _ = ranking
     wanted_t, effort, haul_pace = orders[:3]
     left_t, left_days = wanted_t.copy(), effort[0]
     for crew in hired:
@@ -209,7 +217,7 @@ def _work_days(
                 entry = entry_of[top]
                 stand = stand_of[entry]
                 stock, keep, area = stock_t[stand], keep_t[stand], area_ha[stand]
-                kg = pace[entry] * take_kg(curve, stock, area) if stock > keep else 0.0
+                kg = _offer_kg(curve, pace[entry], stock, keep, area)
                 if kg < bound_kg[top]:
                     _sink(entry_of, bound_kg, top, end, top, entry, kg)
                     if entry_of[top] != entry:

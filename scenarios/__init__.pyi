@@ -1,17 +1,10 @@
-from .experiments.calibration import calibrate
-from .experiments.comparison import compare
-from .experiments.indices import sensitivity
-from .experiments.optimization import optimize
-from .experiments.outcome import Experiment
-from .experiments.sweeping import sweep
-from .experiments.yields import msy
-from .fitting.assessment import fit
-from .papers.reproduction import reproduce
 from .results.folder import InputError  # from landscapes; a lazy stub needs a relative import
-from .results.result import Result
-from .runs.single import run
 from .schema.loading import load
 from .schema.scenario import Scenario
+from .verbs.experiments import Experiment, calibrate, compare, msy, optimize, sensitivity, sweep
+from .verbs.fit import fit
+from .verbs.reproduce import reproduce
+from .verbs.run import Result, run
 
 __all__ = [
     "Experiment",

@@ -38,7 +38,7 @@ def command(
 
     Example: guayule calibrate well-mixed --fit stock.a=1.1:1.4 --out results/fit
     """
-    from scenarios.experiments.calibration import calibrate
+    from scenarios.verbs.experiments import calibrate
 
     shared.perform(
         calibrate,

@@ -28,7 +28,7 @@ def command(
 
     Example: guayule compare plant-1500 plant-5000 --set economics=true --out results/plants
     """
-    from scenarios.experiments.comparison import compare
+    from scenarios.verbs.experiments import compare
 
     shared.perform(
         compare,

@@ -16,8 +16,8 @@ from scenarios.cli.console import print_json, print_table, progress_bar
 from scenarios.cli.options import Json, Plugins, Seed, Settings, load_scenario
 
 if TYPE_CHECKING:
-    from scenarios.experiments.outcome import Experiment
     from scenarios.schema.scenario import Scenario
+    from scenarios.verbs.experiments import Experiment
 
 _LOG_EVERY_S = 10
 

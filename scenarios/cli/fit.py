@@ -71,9 +71,9 @@ def command(
 
     Example: guayule fit catches.csv --model fox --initial free --out results/fox
     """
-    from scenarios.fitting.assessment import fit
-    from scenarios.fitting.wording import lead, passages
+    from scenarios.reports.fit import lead, passages
     from scenarios.tables import TableOptions
+    from scenarios.verbs.fit import fit
 
     headers = {
         "year": year_column,
@@ -105,7 +105,7 @@ def command(
         print_json(found.summary())
     else:
         typer.echo(lead(found))
-        for title, table, paragraphs in passages(found):
+        for title, table, paragraphs, _ in passages(found):
             typer.echo(f"\n{title}")
             print_table(table[0], table[1:])
             for paragraph in paragraphs:

@@ -25,7 +25,7 @@ def command(
 
     Example: guayule msy plant-1500 --causes --out results/msy
     """
-    from scenarios.experiments.yields import msy
+    from scenarios.verbs.experiments import msy
 
     shared.perform(
         msy,

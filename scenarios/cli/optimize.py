@@ -36,7 +36,7 @@ def command(
 
     Example: guayule optimize plant-1500 --set harvest.rule=share --vary harvest.share=0.02:0.2
     """
-    from scenarios.experiments.optimization import optimize
+    from scenarios.verbs.experiments import optimize
 
     shared.perform(
         optimize,

@@ -20,7 +20,8 @@ def command(
 
     Example: guayule reproduce --out results/papers
     """
-    from scenarios.papers.reproduction import CHECKS, HEADER, cells, reproduce, tally
+    from scenarios.reports.papers import CHECKS, HEADER, cells, tally
+    from scenarios.verbs.reproduce import reproduce
 
     findings = reproduce(out)
     if json:

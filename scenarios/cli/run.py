@@ -47,9 +47,9 @@ def command(
 
     Example: guayule run cedros-history --set harvesters.crew_size=5 --out results/history
     """
-    from scenarios.results.headlines import headlines, limit_warning
+    from scenarios.reports.headlines import headlines, limit_warning
     from scenarios.results.netcdf import check_size
-    from scenarios.runs.single import run
+    from scenarios.verbs.run import run
 
     scenario = load_scenario(name, settings, seed, plugins)
     out = out or Path("results", _stem(scenario.origin.name))

@@ -27,7 +27,8 @@ def command(
 
     Example: guayule sensitivity cedros-history --vary stock.a=1.2:1.4 --vary harvesters.reach_km=2:8
     """  # noqa: E501
-    from scenarios.experiments.indices import DEFAULT_MEASURES, sensitivity
+    from scenarios.experiments.indices import DEFAULT_MEASURES
+    from scenarios.verbs.experiments import sensitivity
 
     shared.perform(
         sensitivity,

@@ -31,7 +31,7 @@ def command(
 
     Example: guayule sweep plant-1500 --vary harvest.rubber_t=800,1000,1200 --replicates 5 --out results/plants
     """  # noqa: E501
-    from scenarios.experiments.sweeping import sweep
+    from scenarios.verbs.experiments import sweep
 
     texts = by_key(vary, "--vary", "stock.a=1.2,1.3")
     shared.perform(

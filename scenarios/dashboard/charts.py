@@ -13,7 +13,7 @@ from scenarios.dashboard.live import Frame
 from scenarios.dashboard.picture import WIDTH_IN, image_of, source_of
 from scenarios.figures import panels
 from scenarios.figures.style import AGENTS, AGGREGATE, DPI, MUTED, house_style
-from scenarios.results.result import Result
+from scenarios.results.data import RunData
 
 _SHORTFALL = "#F2D49B"
 _HEADROOM = 1.5  # when a line outgrows its axis, so that this seldom happens
@@ -108,7 +108,7 @@ class Charts:
             artist.set_animated(True)
         return artists
 
-    def _draw_pinned(self, run: Result) -> None:
+    def _draw_pinned(self, run: RunData) -> None:
         (stock, take, harvest), annual, tonnes = self.axes, run.annual, self.mass.tonnes
         style: dict[str, Any] = {"color": MUTED, "label": "Pinned"}
         stock_t = np.append(annual.stock_start_t.iloc[0], annual.stock_end_t)
@@ -118,11 +118,11 @@ class Charts:
         harvest.plot(_edges(run), harvest_t / tonnes, drawstyle="steps-post", **style)
 
 
-def _edges(run: Result) -> Any:
+def _edges(run: RunData) -> Any:
     return panels.year_edges(run)[: len(run.annual) + 1]
 
 
-def _asked_t(run: Result) -> float:
+def _asked_t(run: RunData) -> float:
     """Return the most that will be asked in a year if that is known, or else a guess."""
     rule, years = run.scenario.harvest, run.scenario.years
     asked_t = [0.05 * run.landscape.capacity_t]

@@ -16,8 +16,8 @@ from abm.rules.ground import Reserve, Rotation
 from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats, Ints
 from scenarios.figures.depletion import Moment
-from scenarios.results.result import Result
-from scenarios.runs.recorder import Recorder
+from scenarios.results.data import RunData
+from scenarios.results.recorder import Recorder
 from scenarios.schema.plugins import users_fault
 from scenarios.schema.scenario import Scenario
 
@@ -34,7 +34,7 @@ class Frame:
         crews: How many crews were at each.
     """
 
-    so_far: Result
+    so_far: RunData
     stock_t: Floats
     closed: Flags
     worker_days: Floats

@@ -13,7 +13,7 @@ from scenarios.dashboard.live import Frame, LiveRun
 from scenarios.dashboard.stand_map import LAYERS, StandMap
 from scenarios.dashboard.tab import Tab
 from scenarios.figures.panels import mass_of
-from scenarios.results.headlines import Mass, rounded
+from scenarios.results.rounding import Mass, rounded
 from scenarios.results.scenario_file import scenario_text
 from scenarios.schema.loading import load
 

@@ -10,15 +10,7 @@ import pandas as pd
 
 from landscapes.errors import InputError
 from landscapes.grid import Floats
-from scenarios.experiments.outcome import (
-    AnyScenario,
-    Experiment,
-    as_scenario,
-    conclude,
-    figure,
-    settings,
-    with_interval,
-)
+from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.point_fit import Search, scatter
 from scenarios.experiments.ranges import Bounds, Range, keys_at, ranges_of
 from scenarios.experiments.replicates import check_count, seeds
@@ -54,7 +46,7 @@ def calibrate(
     particles: int = 100,
     landscapes: int = 1,
     **running: Unpack[Running],
-) -> Experiment:
+) -> Outcome:
     """Fit keys to a scenario's observations, by least squares on their logarithms.
 
     Args:
@@ -128,8 +120,7 @@ def calibrate(
         }
         summary["warnings"] = _doubts(summary, search, ranges, record)
         fitted = load(base, values | {"fitted": list(dict.fromkeys([*base.fitted, *values]))})
-        experiment = Experiment(summary, tables, fitted, _lead(summary), _shown(predictions))
-        return conclude(runner, experiment, ranges=ranges)
+        return conclude(runner, summary, tables, fitted, ranges=ranges)
 
 
 def _start(scenario: Scenario, ranges: Sequence[Range], given: Mapping[str, float]) -> Floats:
@@ -245,25 +236,3 @@ def _doubts(
             "its intervals are rough and may be too narrow. Raise --particles."
         )
     return doubts
-
-
-def _lead(summary: dict[str, Any]) -> str:
-    verdict = "The data narrow every key to half of its range's spread or less."
-    if summary["open"]:
-        verdict = f"The data leave open: {', '.join(summary['open'])}."
-    return f"The best fit has {settings(summary['fit'])}. {verdict}"
-
-
-def _shown(predictions: pd.DataFrame) -> list[list[str]]:
-    sampled = "median" in predictions
-    rows = [["Observation", "Use", "Recorded", f"Median of {FRESH_SEEDS} fresh seeds (range)"]]
-    rows[0] += ["Posterior (90% interval, with error)"] * sampled
-    for row in predictions.to_dict("records"):
-        fit = with_interval(row["fit"], row["fit_lowest"], row["fit_highest"])
-        use = "fitted" if row["fitted"] else "predicted"
-        rows.append([row["observation"], use, figure(row["observed"]), fit])
-        if sampled:
-            rows[-1].append(
-                with_interval(row["median"], row["low_with_error"], row["high_with_error"])
-            )
-    return rows

@@ -10,14 +10,7 @@ import pandas as pd
 
 from landscapes.errors import InputError
 from scenarios.experiments.measures import MEASURES, estimate
-from scenarios.experiments.outcome import (
-    AnyScenario,
-    Experiment,
-    as_scenario,
-    conclude,
-    counted,
-    with_interval,
-)
+from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.replicates import (
     change_in_chance,
     check_share,
@@ -52,7 +45,7 @@ def compare(
     vary_landscape: bool = False,
     collapse_share: float = COLLAPSE_SHARE,
     **running: Unpack[Running],
-) -> Experiment:
+) -> Outcome:
     """Run scenarios on the same seeds, and give each one's difference from the first.
 
     Args:
@@ -102,13 +95,8 @@ def compare(
             "runs": runs,
             "trajectories": pd.concat(bands, ignore_index=True),
         }
-        lead = (
-            f"Means of {counted(pairs, 'paired replicate')}, with 95% intervals. "
-            f"A collapse is a stock below {100 * collapse_share:g}% of capacity at any year's end."
-        )
-        experiment = Experiment(summary, tables, first, lead, _shown(table))
         mapped = [job.changes for job in jobs[int(whole.argmax()) :: replicates]]
-        return conclude(runner, experiment, scenarios=labelled, mapped=mapped)
+        return conclude(runner, summary, tables, first, scenarios=labelled, mapped=mapped)
 
 
 def _labelled(given: Sequence[AnyScenario] | Mapping[str, AnyScenario]) -> dict[str, Scenario]:
@@ -166,14 +154,3 @@ def _doubts(scenarios: list[Scenario]) -> list[str]:
     if len(money) > 1:
         doubts.append("The scenarios differ in currency or discount rate.")
     return doubts
-
-
-def _shown(table: pd.DataFrame) -> list[list[str]]:
-    rows = [["Measure", "Scenario", "Mean", f"Difference from {table.scenario[0]}"]]
-    for name, label, *figures in table.itertuples(index=False):
-        is_first, about = label == table.scenario[0], MEASURES[name]
-        mean, change = (
-            with_interval(a, b, c, about.is_chance) for a, b, c in (figures[:3], figures[3:])
-        )
-        rows.append([about.label if is_first else "", label, mean, "" if is_first else change])
-    return rows

@@ -10,15 +10,8 @@ import pandas as pd
 
 from landscapes.errors import InputError, suggest
 from landscapes.grid import Floats
-from scenarios.experiments.measures import MEASURES, check_measure
-from scenarios.experiments.outcome import (
-    AnyScenario,
-    Experiment,
-    as_scenario,
-    conclude,
-    figure,
-    with_interval,
-)
+from scenarios.experiments.measures import check_measure
+from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.ranges import Bounds, keys_at, ranges_of
 from scenarios.experiments.replicates import CONFIDENCE, check_count, run_seed
 from scenarios.experiments.running.jobs import Job
@@ -52,7 +45,7 @@ def sensitivity(
     measures: Sequence[str] = DEFAULT_MEASURES,
     vary_landscape: bool = False,
     **running: Unpack[Running],
-) -> Experiment:
+) -> Outcome:
     """Rank keys by how much they move a run's figures, beside what chance alone does.
 
     Args:
@@ -102,11 +95,7 @@ def sensitivity(
                 if one.isna().all(axis=None)
             ],
         }
-        tables = {"indices": table, "runs": runs}
-        return conclude(
-            runner,
-            Experiment(summary, tables, base, _lead(method, len(runs)), _shown(method, table)),
-        )
+        return conclude(runner, summary, {"indices": table, "runs": runs}, base)
 
 
 def design(method: str, factors: int, samples: int | None, seed: int) -> Floats:
@@ -150,36 +139,3 @@ def _problem(factors: int) -> dict[str, Any]:
 
 def _salib_seed(seed: int) -> int:
     return seed % 2**31 + 1  # some versions take 0 for no seed
-
-
-def _lead(method: str, runs: int) -> str:
-    meaning = {
-        "morris": "Morris's mu* is the mean size of a key's effect across its whole range, in the "
-        "measure's unit. Sigma is large where that effect depends on other keys or is curved.",
-        "sobol": "Sobol's total index is the share of variance in which a key has a part. The "
-        "first-order index is the share that it explains alone.",
-    }
-    return f"{meaning[method]} A key below {CHANCE} matters less than the seed. From {runs:,} runs."
-
-
-def _shown(method: str, table: pd.DataFrame) -> list[list[str]]:
-    heads = {
-        "morris": ["mu* (95% interval)", "sigma"],
-        "sobol": ["Total (95% interval)", "First order"],
-    }
-    rows = [["Measure", "Key", *heads[method]]]
-    for name, group in table.groupby("measure", sort=False):
-        ranked = group.dropna().sort_values(table.columns[2], ascending=False, kind="stable")
-        for place, (_, key, index, margin, third, fourth) in enumerate(
-            ranked.itertuples(index=False)
-        ):
-            second = figure(fourth) if method == "morris" else _within(third, fourth)
-            rows.append(
-                ["" if place else MEASURES[str(name)].label, key, _within(index, margin), second]
-            )
-    return rows
-
-
-def _within(index: float, margin: float) -> str:
-    value, low, high = np.round([index, index - margin, index + margin], 3) + 0.0  # no -0
-    return with_interval(value, low, high)

@@ -8,16 +8,8 @@ from typing import Any, Literal, Unpack
 import pandas as pd
 
 from landscapes.errors import InputError, suggest
-from scenarios.experiments.measures import MEASURES, check_measure
-from scenarios.experiments.outcome import (
-    AnyScenario,
-    Experiment,
-    as_scenario,
-    conclude,
-    figure,
-    settings,
-    with_interval,
-)
+from scenarios.experiments.measures import check_measure
+from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.ranges import Bounds, keys_at, ranges_of
 from scenarios.experiments.replicates import chance_of, check_count, check_share, mean_of, seeds
 from scenarios.experiments.running.jobs import Job
@@ -47,7 +39,7 @@ def optimize(
     vary_landscape: bool = False,
     collapse_share: float = COLLAPSE_SHARE,
     **running: Unpack[Running],
-) -> Experiment:
+) -> Outcome:
     """Search keys for the best policy within a risk, and score the winner again on fresh seeds.
 
     Args:
@@ -120,12 +112,7 @@ def optimize(
             "trials": table,
             "fresh": again.rename(columns={"landscape.seed": "landscape_seed"}),
         }
-        praise = "best" if winner["within_risk"] else "safest"
-        lead = f"The {praise} of {trials} policies has {settings(best)}."
-        experiment = Experiment(
-            summary, tables, load(base, best), lead, _shown(summary, len(fresh))
-        )
-        return conclude(runner, experiment, ranges=ranges)
+        return conclude(runner, summary, tables, load(base, best), ranges=ranges)
 
 
 @contextmanager
@@ -171,21 +158,3 @@ def _doubts(summary: dict[str, Any]) -> list[str]:
             "Raise --replicates or lower --risk."
         ]
     return []
-
-
-def _shown(summary: dict[str, Any], fresh: int) -> list[list[str]]:
-    return [
-        ["", f"On {fresh} fresh seeds (95% interval)", "In the search"],
-        [
-            MEASURES[summary["objective"]].label,
-            with_interval(summary["score"], *summary["score_interval"]),
-            figure(summary["search_score"]),
-        ],
-        [
-            "Chance of collapse or shortfall",
-            with_interval(
-                summary["risk"], summary["risk_interval"][0], summary["risk_interval"][1], True
-            ),
-            f"{summary['search_risk']:.0%}",
-        ],
-    ]

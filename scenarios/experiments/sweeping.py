@@ -9,19 +9,9 @@ from typing import Any, Unpack
 import pandas as pd
 
 from landscapes.errors import InputError
-from scenarios.experiments.outcome import (
-    AnyScenario,
-    Experiment,
-    as_scenario,
-    conclude,
-    counted,
-    settings,
-    with_interval,
-)
+from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude, settings
 from scenarios.experiments.replicates import (
-    chance_of,
     check_share,
-    mean_of,
     seed_columns,
     seeds,
 )
@@ -32,7 +22,6 @@ from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
 
 MAX_COMBINATIONS = 10_000
-_MOST_SHOWN = 40
 _COUNTS = ("collapsed", "fell_short", "years_supplied")
 
 
@@ -44,7 +33,7 @@ def sweep(
     vary_landscape: bool = False,
     collapse_share: float = COLLAPSE_SHARE,
     **running: Unpack[Running],
-) -> Experiment:
+) -> Outcome:
     """Run every combination of some keys' values.
 
     Args:
@@ -80,15 +69,7 @@ def sweep(
         means = figures.astype(float).groupby(runs.index // replicates).mean()
         means = pd.concat([runs[list(grid)][::replicates].reset_index(drop=True), means], axis=1)
         summary = {"runs": len(runs), "varied": grid, "replicates": replicates}
-        lead = (
-            f"{counted(len(combinations), 'combination')} with {counted(replicates, 'replicate')}. "
-            "Figures are means over replicates, with 95% intervals."
-        )
-        if len(combinations) > _MOST_SHOWN:
-            lead += f" The first {_MOST_SHOWN} combinations are shown, and means.csv has all."
-        shown = _shown(runs, list(grid), replicates)
-        experiment = Experiment(summary, {"runs": runs, "means": means}, base, lead, shown)
-        return conclude(runner, experiment)
+        return conclude(runner, summary, {"runs": runs, "means": means}, base)
 
 
 def _values(key: str, values: Iterable[Any], vary_landscape: bool) -> list[Any]:
@@ -130,19 +111,3 @@ def _cell(value: Any) -> Any:
     if isinstance(value, list | tuple | dict):
         return json.dumps(value, default=str)
     return value if isinstance(value, int | float) else "none" if value is None else str(value)
-
-
-def _shown(runs: pd.DataFrame, keys: list[str], replicates: int) -> list[list[str]]:
-    rows = [[*keys, "Final stock (t)", "Mean harvest (t a year)", "Collapse", "Shortfall"]]
-    for start in range(0, len(runs), replicates)[:_MOST_SHOWN]:
-        group = runs[start : start + replicates]
-        row, good = [str(group[key].iloc[0]) for key in keys], group[group.error == ""]
-        if good.empty:
-            rows.append([*row, *["failed"] * 4])
-            continue
-        row += [with_interval(*mean_of(good[n])) for n in ("final_stock_t", "mean_harvest_t")]
-        row += [
-            with_interval(*chance_of(good[n]), percent=True) for n in ("collapsed", "fell_short")
-        ]
-        rows.append(row)
-    return rows

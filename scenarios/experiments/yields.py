@@ -13,14 +13,7 @@ from abm.setup import MAX_YEARS
 from landscapes.errors import InputError
 from landscapes.grid import Floats
 from scenarios.experiments.causes import causes_at_work, shapley, subsets, switched_off
-from scenarios.experiments.outcome import (
-    AnyScenario,
-    Experiment,
-    as_scenario,
-    conclude,
-    figure,
-    with_interval,
-)
+from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.replicates import TAILS, Estimate, check_count, seed_columns, seeds
 from scenarios.experiments.running.jobs import Job
 from scenarios.experiments.running.runner import Runner, Running
@@ -46,7 +39,7 @@ def msy(
     causes: bool = False,
     curve: bool | None = None,
     **running: Unpack[Running],
-) -> Experiment:
+) -> Outcome:
     """Find the largest quota that crews deliver every year without mining the stock.
 
     A constant quota on full stands takes the place of the scenario's rules on tonnage and effort.
@@ -116,8 +109,7 @@ def msy(
                 own_seeds[:_CURVE_REPLICATES]
             )
             tables["curve"] = points[whole].groupby("share", as_index=False).mean()
-        experiment = Experiment(summary, tables, base, _lead(summary), _shown(summary))
-        return conclude(runner, experiment, capacity_t=capacity_t)
+        return conclude(runner, summary, tables, base, capacity_t=capacity_t)
 
 
 def default_horizon(a: float) -> int:
@@ -234,26 +226,3 @@ def _doubts(table: pd.DataFrame, a: float, years: int) -> list[str]:
             "all ground is closed, or for crews that cannot work."
         )
     return doubts
-
-
-def _lead(summary: dict[str, Any]) -> str:
-    return (
-        f"The crews can deliver {figure(summary['agents_msy_t'])} t of shrub a year without mining "
-        f"the stock, with a risk of at most {100 * summary['risk']:g}% of falling short within "
-        f"{summary['horizon_years']} years. The aggregate model gives "
-        f"{figure(summary['aggregate_msy_t'])} t."
-    )
-
-
-def _shown(summary: dict[str, Any]) -> list[list[str]]:
-    agents = with_interval(summary["agents_msy_t"], *summary["agents_msy_interval_t"])
-    lines = [
-        [f"Gap: {line['cause']}", with_interval(line["gap_t"], line["low_t"], line["high_t"])]
-        for line in summary.get("causes", ())
-    ]
-    return [
-        ["Sustainable yield", "t a year (95% interval)"],
-        [f"Aggregate, a = {summary['aggregate_a']:g}", figure(summary["aggregate_msy_t"])],
-        *lines,
-        ["Agents", agents],
-    ]

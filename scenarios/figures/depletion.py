@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,11 +13,9 @@ from scenarios.figures.maps import KEY_IN, draw_key, key_axes, plot_map
 from scenarios.figures.panels import WIDTH_IN, Panels, as_given, listed, mass_of, sized
 from scenarios.figures.scenery import frame_km
 from scenarios.figures.style import house_style
-from scenarios.results.headlines import has_dip
+from scenarios.results.data import RunData
 from scenarios.results.stand_maps import share_gone
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
+from scenarios.results.summary import has_dip
 
 DEPLETION_LABEL = "Share of the stand's capacity gone (%)"
 _USUAL_COUNT = 5
@@ -33,21 +31,21 @@ class Moment(NamedTuple):
     def __str__(self) -> str:
         return f"{'End' if self.at_end else 'Start'} of {self.year}"
 
-    def years_gone(self, result: "Result") -> int:
+    def years_gone(self, result: RunData) -> int:
         """Return how many years of a run lie before it."""
         return self.year - result.scenario.start_year + self.at_end
 
-    def stock_t(self, result: "Result") -> Any:
+    def stock_t(self, result: RunData) -> Any:
         """Return each stand's stock."""
         gone = self.years_gone(result)
         return result.history.stock_t[gone - 1] if gone else result.history.initial_t
 
-    def closed(self, result: "Result") -> Any:
+    def closed(self, result: RunData) -> Any:
         """Return which stands are closed in its year."""
         return result.history.closed[self.year - result.scenario.start_year]
 
 
-def telling_moments(result: "Result", count: int = _USUAL_COUNT) -> list[Moment]:
+def telling_moments(result: RunData, count: int = _USUAL_COUNT) -> list[Moment]:
     """Return the start, any low point, the inventories, the first shortfall and the end.
 
     Those are taken in that order until there are enough. Any room left goes to the years that
@@ -81,7 +79,7 @@ def telling_moments(result: "Result", count: int = _USUAL_COUNT) -> list[Moment]
 
 @house_style()
 def plot_depletion(
-    result: "Result", axes: Panels = None, *, years: Sequence[int] | None = None
+    result: RunData, axes: Panels = None, *, years: Sequence[int] | None = None
 ) -> Any:
     """Draw maps of the share of capacity gone, on one colour scale.
 
@@ -128,7 +126,7 @@ def plot_depletion(
     return as_given(panels, axes)
 
 
-def _lay_out(figure: Any, result: "Result", count: int) -> tuple[list[Axes], Axes]:
+def _lay_out(figure: Any, result: RunData, count: int) -> tuple[list[Axes], Axes]:
     """Return the maps' axes and the key's. All their sizes are known, so no engine is needed."""
     columns, frame = min(count, 2), frame_km(result.landscape)
     rows = math.ceil(count / columns)

@@ -6,7 +6,6 @@ Matplotlib draws what lies under and over the stands once. A year adds only a sm
 import math
 from io import BytesIO
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -30,10 +29,8 @@ from scenarios.figures.maps import (
 from scenarios.figures.panels import mass_of
 from scenarios.figures.scenery import SYMBOLS, draw_places, draw_relief, frame_km
 from scenarios.figures.style import DPI, QUICK_PNG, house_style
+from scenarios.results.data import RunData
 from scenarios.results.stand_maps import share_gone
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
 
 _WIDTH_IN = 4.8
 _LEVELS = 101  # whole percents
@@ -63,7 +60,7 @@ class Film:
     """
 
     @house_style()
-    def __init__(self, result: "Result") -> None:
+    def __init__(self, result: RunData) -> None:
         self.result, landscape = result, result.landscape
         self.blocks, frame = Blocks(landscape), frame_km(landscape)
         map_in = _WIDTH_IN * frame.height / frame.width

@@ -1,7 +1,7 @@
 """The charts of every run: stock and harvest, daily take and haul, and growth against stock."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -25,15 +25,13 @@ from scenarios.figures.panels import (
     year_edges,
 )
 from scenarios.figures.style import AGENTS, AGGREGATE, MUTED, PALETTE, house_style
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
+from scenarios.results.data import RunData
 
 _EARLY_TO_LATE = ListedColormap(colormaps["Blues"](np.linspace(0.25, 1, 256)))
 
 
 @house_style()
-def plot_stock(result: "Result", axes: Panels = None) -> Any:
+def plot_stock(result: RunData, axes: Panels = None) -> Any:
     """Draw the stock of the agents, the aggregate line and the record, with the harvest below.
 
     Args:
@@ -54,7 +52,7 @@ def plot_stock(result: "Result", axes: Panels = None) -> Any:
     return as_given(panels, axes)
 
 
-def _draw_harvest(ax: Axes, result: "Result") -> None:
+def _draw_harvest(ax: Axes, result: RunData) -> None:
     mass, annual, edges = mass_of(result), result.annual, year_edges(result)
     harvest = annual.harvest_t.to_numpy() / mass.tonnes
     ax.stairs(harvest, edges, fill=True, color=AGENTS, alpha=0.75, lw=0, label="Harvest")
@@ -67,7 +65,7 @@ def _draw_harvest(ax: Axes, result: "Result") -> None:
 
 
 @house_style()
-def plot_take(result: "Result", axes: Panels = None) -> Any:
+def plot_take(result: RunData, axes: Panels = None) -> Any:
     """Draw the daily take with any record of it, and the mean haul below.
 
     Args:
@@ -86,7 +84,7 @@ def plot_take(result: "Result", axes: Panels = None) -> Any:
 
 
 @house_style()
-def plot_growth(result: "Result", axes: OnePanel = None) -> Axes:
+def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw each year's growth against the wild stock, on the aggregate curve with its MSY."""
     (ax,), mass, line = stacked(axes, 4.4), mass_of(result), result.summary["aggregate"]
     a, capacity_t, annual = line["a"], line["capacity_t"], result.annual
@@ -119,7 +117,7 @@ def plot_growth(result: "Result", axes: OnePanel = None) -> Axes:
     return ax
 
 
-def _draw_own_law(ax: Axes, result: "Result") -> None:
+def _draw_own_law(ax: Axes, result: RunData) -> None:
     """Where the stands' law is not the aggregate's, the dots must be read against their own."""
     stock, capacity_t, line = result.scenario.stock, result.landscape.capacity_t, result.aggregate
     if (stock.growth, stock.a, capacity_t) == ("beverton-holt", line.a, line.capacity_t):

@@ -5,7 +5,7 @@ On a time axis a year's tick is its middle: its start and end lie half a year to
 
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +14,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from landscapes.errors import InputError
 from scenarios.figures.style import DPI, RECORD, house_style
-from scenarios.results.headlines import Mass
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
+from scenarios.results.data import RunData
+from scenarios.results.rounding import Mass
 
 OnePanel = Axes | Figure | None
 Panels = Sequence[Axes] | Axes | Figure | None
@@ -69,7 +67,7 @@ def as_given(panels: list[Axes], axes: Panels) -> Any:
     return np.array(panels) if axes is None or isinstance(axes, Figure) else axes
 
 
-def mass_of(result: "Result") -> Mass:
+def mass_of(result: RunData) -> Mass:
     """Return the unit of a run's shrub."""
     return Mass.for_capacity(result.landscape.capacity_t)
 
@@ -80,12 +78,12 @@ def short(text: str, width: int = 24) -> str:
     return textwrap.fill(words, width, max_lines=1, placeholder="…")
 
 
-def year_edges(result: "Result") -> Any:
+def year_edges(result: RunData) -> Any:
     """Return where each year starts on a time axis, and where the last one ends."""
     return np.arange(result.scenario.start_year, result.scenario.end_year + 2) - 0.5
 
 
-def draw_line(ax: Axes, result: "Result", column: str, scale: float = 1, **style: Any) -> None:
+def draw_line(ax: Axes, result: RunData, column: str, scale: float = 1, **style: Any) -> None:
     """Draw a column by year. A year with no neighbour gets a dot, or it would not show."""
     values = result.annual[column] / scale
     alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()
@@ -94,7 +92,7 @@ def draw_line(ax: Axes, result: "Result", column: str, scale: float = 1, **style
 
 
 def draw_record(
-    ax: Axes, result: "Result", *quantities: str, scale: float = 1, label: str = "Record"
+    ax: Axes, result: RunData, *quantities: str, scale: float = 1, label: str = "Record"
 ) -> None:
     """Draw the observations of some quantities. A mean over years gets a bar across them."""
     points = [point for point in result.scenario.observed if point.quantity in quantities]
@@ -130,7 +128,7 @@ def finish(ax: Axes, label: str, from_zero: bool = True) -> None:
         )
 
 
-def over_years(panels: list[Axes], result: "Result") -> None:
+def over_years(panels: list[Axes], result: RunData) -> None:
     """Give panels the run's years, named under the last."""
     start, end = year_edges(result)[[0, -1]]
     margin = 0.012 * (end - start)
@@ -143,7 +141,7 @@ def over_years(panels: list[Axes], result: "Result") -> None:
     panels[-1].set_xlabel("Year")
 
 
-def say_if_empty(ax: Axes, result: "Result") -> None:
+def say_if_empty(ax: Axes, result: RunData) -> None:
     """Say why a panel about the harvest shows nothing."""
     if not result.annual.harvest_t.any():
         ax.text(0.5, 0.5, "Nothing was harvested", ha="center", transform=ax.transAxes)

@@ -1,6 +1,6 @@
 """Charts of the optional parts: money, surveys, weather, planting and losses."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -20,15 +20,13 @@ from scenarios.figures.panels import (
     year_edges,
 )
 from scenarios.figures.style import AGENTS, MUTED, PALETTE, house_style
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
+from scenarios.results.data import RunData
 
 _GREEN, _PURPLE, _ORANGE = PALETTE[2:5]
 
 
 @house_style()
-def plot_money(result: "Result", axes: Panels = None) -> Any:
+def plot_money(result: RunData, axes: Panels = None) -> Any:
     """Draw the cost of gathering beside the price and any record of it, with profit below.
 
     Args:
@@ -56,7 +54,7 @@ def plot_money(result: "Result", axes: Panels = None) -> Any:
 
 
 @house_style()
-def plot_earnings(result: "Result", axes: Panels = None) -> Any:
+def plot_earnings(result: RunData, axes: Panels = None) -> Any:
     """Draw mean earnings beside the wage, with their spread among crews below.
 
     Args:
@@ -79,7 +77,7 @@ def plot_earnings(result: "Result", axes: Panels = None) -> Any:
 
 
 @house_style()
-def plot_quota_price(result: "Result", axes: OnePanel = None) -> Axes:
+def plot_quota_price(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw the price at which quota was leased, in a run with a tradable quota."""
     _require(result, "quota_price_per_t", "the rule 'tradable-quota'")
     (ax,) = stacked(axes, 2.8)
@@ -91,7 +89,7 @@ def plot_quota_price(result: "Result", axes: OnePanel = None) -> Axes:
 
 
 @house_style()
-def plot_surveys(result: "Result", axes: OnePanel = None) -> Axes:
+def plot_surveys(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw the surveys beside the true stock, in a run with ``[survey]``."""
     _require(result, "surveyed_stock_t", "[survey]")
     (ax,), mass, annual = stacked(axes, 3.2), mass_of(result), result.annual
@@ -105,7 +103,7 @@ def plot_surveys(result: "Result", axes: OnePanel = None) -> Axes:
 
 
 @house_style()
-def plot_weather(result: "Result", axes: OnePanel = None) -> Axes:
+def plot_weather(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw the weather's factor on growth, in a run with ``[ecology.weather]``."""
     _require(result, "weather", "[ecology.weather]")
     (ax,), weather = stacked(axes, 2.6), result.annual.weather
@@ -118,7 +116,7 @@ def plot_weather(result: "Result", axes: OnePanel = None) -> Axes:
 
 
 @house_style()
-def plot_planting(result: "Result", axes: OnePanel = None) -> Axes:
+def plot_planting(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw planting, and losses other than harvest, beside wild growth."""
     (ax,), mass, annual = stacked(axes, 3.0), mass_of(result), result.annual
     draw_line(ax, result, "growth_t", mass.tonnes, color=AGENTS, label="Wild growth")
@@ -132,19 +130,19 @@ def plot_planting(result: "Result", axes: OnePanel = None) -> Axes:
     return ax
 
 
-def _draw_bars(ax: Axes, result: "Result", values: Any, **style: Any) -> None:
+def _draw_bars(ax: Axes, result: RunData, values: Any, **style: Any) -> None:
     ax.stairs(values, year_edges(result), fill=True, alpha=0.75, linewidth=0, **style)
 
 
-def _draw_steps(ax: Axes, result: "Result", values: Any, lw: float = 1.5, **style: Any) -> None:
+def _draw_steps(ax: Axes, result: RunData, values: Any, lw: float = 1.5, **style: Any) -> None:
     ax.stairs(values, year_edges(result), baseline=None, linewidth=lw, zorder=2, **style)
 
 
-def _currency(result: "Result") -> str:
+def _currency(result: RunData) -> str:
     _require(result, "profit", "[economics]")
     return short(result.summary["currency"], 14)
 
 
-def _require(result: "Result", column: str, part: str) -> None:
+def _require(result: RunData, column: str, part: str) -> None:
     if column not in result.annual:
         raise InputError(f"This figure needs a run with {part}.")

@@ -1,1 +1,1 @@
-"""Aggregate models fitted to a user's table or to a run of the agents, and their report."""
+"""Aggregate models fitted to a user's table or to a run of the agents."""

@@ -1,10 +1,8 @@
-"""A fit with the analyses that were asked for, and the function that makes one from a file."""
+"""A fit with the analyses that were asked for."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from abm import aggregate
@@ -12,10 +10,8 @@ from abm.aggregate import Bootstrap, Fit, Interval, Projection, RankedFit, Retro
 from abm.aggregate.diagnostics import residual_autocorrelation
 from abm.aggregate.likelihood import Initial
 from landscapes.errors import InputError
-from scenarios.fitting.sources import Source, read_run, read_table
+from scenarios.fitting.sources import Source
 from scenarios.fitting.tracking import Tracking, track
-from scenarios.results.folder import check_replaceable
-from scenarios.tables import TableOptions
 
 _HEADLINE = ("model", "r", "K", "initial", "q", "sigma", "msy", "nll", "warnings")
 _FURTHER = ("shape", "stock_at_msy", "depletion", "aic", "n", "converged", "estimated")
@@ -75,74 +71,29 @@ class Assessment(Fit):
         return summary
 
 
-def fit(
-    source: str | PathLike[str],
-    model: str | None = None,
+def assess(
+    record: Source,
+    model: str | None,
     *,
-    initial: Initial | None = None,
-    fixed: Mapping[str, float] | None = None,
-    last_year: int | None = None,
-    options: TableOptions | None = None,
-    index_at: str | None = None,
-    stock_at: str | None = None,
-    profile: bool = False,
-    bootstrap: int | None = None,
-    compare: bool = False,
-    retrospective: int | None = None,
-    quotas: Sequence[float] = (),
-    horizon: int | None = None,
-    seed: int = 1,
-    out: str | PathLike[str] | None = None,
+    initial: Initial | None,
+    fixed: Mapping[str, float] | None,
+    profile: bool,
+    bootstrap: int | None,
+    compare: bool,
+    retrospective: int | None,
+    quotas: Sequence[float],
+    horizon: int | None,
+    seed: int,
+    full: bool,
 ) -> Assessment:
-    """Fit a surplus-production model to a table, or to the harvest and daily take of a run.
-
-    Args:
-        source: A CSV, TSV or xlsx file, or a folder written by ``guayule run``.
-        model: The growth law. By default "schaefer" for a table and "beverton-holt" for a run.
-        initial: The stock at the start of the first year: "K", "free" or a number. By default
-            "K" for a table and "free" for a run.
-        fixed: Known values of "r", "K" or "shape".
-        last_year: The last year to fit, if not the record's.
-        options: The table's column names, decimal mark, sheet and encoding.
-        index_at: The table's index follows the stock at the "start" of the year (the default),
-            or over a "harvest" that comes after growth.
-        stock_at: Its inventories date from the "start" (the default) or the "end" of the year.
-        profile: Whether to give profile-likelihood intervals.
-        bootstrap: The number of refits for bootstrap intervals. Projections default to 1,000.
-        compare: Whether to rank all four models by AIC.
-        retrospective: The most years to drop in a retrospective analysis.
-        quotas: Constant catches to project. By default, from 0 to 1.5 times the MSY.
-        horizon: The years to project, 20 by default. This or ``quotas`` asks for projections.
-        seed: The bootstrap's seed.
-        out: A folder for the report. It holds every analysis that the record allows, except
-            those turned off with ``bootstrap=0`` or ``retrospective=0``.
-
-    Raises:
-        InputError: The record cannot be read or fitted.
-    """
-    path, full = Path(source), out is not None
-    if out is not None:
-        check_replaceable(Path(out))
-        if path.resolve().is_relative_to(Path(out).resolve()):
-            raise InputError(f"The report would replace {path}. Give --out another folder.")
-        if path.is_dir() and Path(out).resolve().is_relative_to(path.resolve()):
-            raise InputError(f"A run's folder holds only the run. Give --out one outside {path}.")
-    is_run = path.is_dir()
-    if is_run and (index_at or stock_at or (options or TableOptions()) != TableOptions()):
-        raise InputError(f"{path} is a folder, and options that describe a table do not apply.")
-    record = (
-        read_run(path)
-        if is_run
-        else read_table(path, options or TableOptions(), index_at or "start", stock_at or "start")
-    )
-    if last_year is not None:
-        record = record.until(last_year)
+    """Fit a record as ``guayule.fit`` describes. ``full`` asks for all that the record allows."""
+    is_run = record.true_stock is not None
     usual: tuple[str, Initial] = ("beverton-holt", "free") if is_run else ("schaefer", "K")
     try:
         initial = usual[1] if initial is None else initial
         best = aggregate.fit_series(record.series, model or usual[0], initial=initial, fixed=fixed)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{record.path}: {error}") from None
 
     more: dict[str, Any] = {}
     if record.true_stock is not None:
@@ -173,12 +124,7 @@ def fit(
 
     own = {each.name: getattr(best, each.name) for each in fields(best)}
     own["warnings"] = tuple(warnings)
-    assessment = Assessment(**own, source=record, **more)
-    if out is not None:
-        from scenarios.fitting.report import write_report  # Matplotlib is slow to import
-
-        write_report(assessment, Path(out))
-    return assessment
+    return Assessment(**own, source=record, **more)
 
 
 def _doubts(best: Fit, more: Mapping[str, Any]) -> list[str]:

@@ -6,12 +6,9 @@ import numpy as np
 
 from abm.aggregate import Fit, Series, anderson, cedros_rubber, fit_series
 from abm.aggregate.growth import Array
-from scenarios.figures.style import AGGREGATE, MUTED, RECORD, house_style, new_figure
 from scenarios.papers.finding import Finding, Paper
-from scenarios.report.page import Picture
 
 SOURCE = "Anderson 1981"
-ABOUT = "One logistic stock of guayule within 130 km of Cedros, harvested once a year."
 
 K_KT, START_KT, RECOVERED_KT, PLANNED_A = 606.0, 500.0, 600.0, 1.215
 YEARS = np.arange(1905, 1975)
@@ -25,26 +22,26 @@ def findings() -> list[Finding]:
     _table_3(paper)
     _table_4(paper)
     _production(paper)
-    fit = _fit_to_all_inventories()
+    fit = fit_to_all_inventories()
     paper.implies("a, fitted to all three later inventories", "1.1739", math.exp(fit.r))
     paper.implies("Exact MSY at that a, kt", "24.3", fit.msy)
     return paper.findings
 
 
-def _rubber_t() -> Array:
+def yearly_rubber_t() -> Array:
     rubber_t = cedros_rubber()[1]
     return np.pad(rubber_t, (0, len(YEARS) - len(rubber_t)))
 
 
-def _first_row() -> tuple[float, Array]:
+def first_row() -> tuple[float, Array]:
     """Return a, and the stock at the end of each year."""
-    harvest_kt = _rubber_t() * 10 / 1000
+    harvest_kt = yearly_rubber_t() * 10 / 1000
     a = anderson.solve_a(START_KT, RECOVERED_KT, harvest_kt, K_KT)
     return a, anderson.trajectory(START_KT, harvest_kt, a, K_KT)
 
 
 def _table_3(paper: Paper) -> None:
-    a, stock_kt = _first_row()
+    a, stock_kt = first_row()
     end_of = dict(zip(YEARS.tolist(), stock_kt, strict=True))
     paper.prints("Table 3, row 1: a", "1.2124", a, "From the start of 1905 to the start of 1975.")
     paper.prints("Stock in 1911, kt", "249", end_of[1911], "At the end of the year.")
@@ -60,7 +57,7 @@ def _table_3(paper: Paper) -> None:
     reason = "Equation 5 is not the equilibrium of equation 4, whose MSY is K(√a-1)/(√a+1)."
     paper.slips("Row 1: exact MSY of equation 4, t", 32179, "29,157", msy_t.exact, reason)
 
-    harvest_kt = _rubber_t()[YEARS > 1942] / 0.15 / 1000
+    harvest_kt = yearly_rubber_t()[YEARS > 1942] / 0.15 / 1000
     a = anderson.solve_a(YEAR_END_INVENTORIES_KT[1942], RECOVERED_KT, harvest_kt, K_KT)
     msy_t = anderson.msy(a, K_KT * 1000)
     paper.prints("Table 3, row 2: a", "1.2184", a, "From the end of 1942 to the start of 1975.")
@@ -83,7 +80,7 @@ def _table_4(paper: Paper) -> None:
 
 
 def _production(paper: Paper) -> None:
-    rubber_t = _rubber_t()
+    rubber_t = yearly_rubber_t()
     early = rubber_t[YEARS <= 1942]
     reason = "The paper's sum leaves out 1905."
     paper.slips("Mean rubber a year to 1942, t", 2915, "2,925", early.mean(), reason)
@@ -93,49 +90,8 @@ def _production(paper: Paper) -> None:
     paper.implies("Rubber in 1905-45, t", "135,416", rubber_t.sum())
 
 
-def _fit_to_all_inventories() -> Fit:
-    harvest_kt = _rubber_t() * np.where(YEARS > 1942, 7.5, 10) / 1000
+def fit_to_all_inventories() -> Fit:
+    harvest_kt = yearly_rubber_t() * np.where(YEARS > 1942, 7.5, 10) / 1000
     inventory = [YEAR_END_INVENTORIES_KT.get(year, np.nan) for year in YEARS.tolist()]
     series = Series.of(YEARS, harvest_kt, inventory=inventory, inventory_at="end")
     return fit_series(series, "beverton-holt", initial=START_KT, fixed={"K": K_KT})
-
-
-@house_style()
-def pictures() -> list[Picture]:
-    """Return Figure 1, and Tables 3 and 4 as curves."""
-    a, stock_kt = _first_row()
-    growth = new_figure(height_in=3.4)
-    axes = growth.subplots()
-    stocks = np.linspace(0, K_KT, 200)
-    crowded = stocks * (1 - stocks / K_KT)
-    axes.plot(stocks, math.log(a) * crowded, label="Equation 1: continuous")
-    axes.plot(stocks, anderson.grow(stocks, a, K_KT) - stocks, label="Equation 4: exact")
-    axes.plot(stocks, (a - 1) * crowded, "--", color=MUTED, label="Equation 5")
-    axes.set(xlabel="Stock (kt)", ylabel="Growth (kt a year)", ylim=(0, None))
-    axes.legend(loc="lower center")
-
-    history = new_figure(height_in=3.6)
-    axes = history.subplots()
-    dates = np.append(YEARS, YEARS[-1] + 1)
-    fit = _fit_to_all_inventories()
-    axes.bar(YEARS + 0.5, _rubber_t() / 100, color=MUTED, label="Harvest, 10 times rubber")
-    axes.plot(dates, [START_KT, *stock_kt], color=AGGREGATE, label=f"The paper: a = {a:.4f}")
-    axes.plot(dates, fit.stock, "--", label=f"All inventories: a = {math.exp(fit.r):.4f}")
-    counted = {1904: START_KT, **YEAR_END_INVENTORIES_KT}
-    axes.plot(np.add([*counted], 1), [*counted.values()], "o", color=RECORD, label="Inventories")
-    axes.set(xlabel="Year", ylabel="Shrub (kt)")
-    axes.legend(loc="lower right")
-
-    plants = new_figure(height_in=3.4)
-    axes = plants.subplots()
-    for rubber_t in (5000, 4000, 3500, 3000, 2500, 1500):
-        harvest_kt = np.full(30, rubber_t * SHRUB_KT_PER_RUBBER_T)
-        stock_kt = anderson.trajectory(RECOVERED_KT, harvest_kt, PLANNED_A, K_KT)
-        axes.plot([RECOVERED_KT, *stock_kt], label=f"{rubber_t:,} t")
-    axes.set(xlabel="Years of harvest", ylabel="Stock (kt)", ylim=(0, None))
-    plants.legend(title="Rubber a year", loc="outside right upper")
-    return [
-        Picture("anderson-growth", growth, "Figure 1, with the two yearly forms beside it."),
-        Picture("anderson-history", history, "Table 3, row 1, and a fit to every inventory."),
-        Picture("anderson-plants", plants, "Table 4: the stock under plants of six sizes."),
-    ]

@@ -3,24 +3,17 @@
 from functools import cache
 
 import numpy as np
-from matplotlib.figure import Figure
 from scipy.optimize import brentq
 
 from abm.aggregate.barlow import Grazing, Variability
-from scenarios.figures.style import MUTED, PALETTE, RECORD, house_style, new_figure
 from scenarios.papers.finding import Finding, Paper
 from scenarios.papers.search import peak
-from scenarios.report.page import Picture
 
 SOURCE = "Barlow 1987"
-ABOUT = (
-    "A grazer and its vegetation, whose growth peaks at a share p of its capacity. The misprints "
-    "are those of a scanned copy, and the journal's pages may be free of them."
-)
 
 EFFORTS = np.arange(1, 7) * 0.05
 # For each p: r, q, the unharvested consumers, the effort at MSY, and the MSY.
-_CHECKS = {
+CHECKS = {
     0.25: ("3.2000", "8.0000", "594.24", "0.1938", "63.98"),
     0.5: ("0.8000", "0.0000", "672.19", "0.2211", "103.63"),
     0.7: ("0.40816", "-0.81633", "535.58", "0.2616", "136.65"),
@@ -54,7 +47,7 @@ def _misprints(paper: Paper) -> None:
 
 
 def _yields(paper: Paper) -> None:
-    for p, (r, q, consumers, effort, msy) in _CHECKS.items():
+    for p, (r, q, consumers, effort, msy) in CHECKS.items():
         model, best = Grazing(p), Grazing(p).effort_at_msy()
         paper.implies(f"p = {p}: r", r, model.r)
         paper.implies(f"p = {p}: q", q, model.q)
@@ -81,12 +74,12 @@ def _stability(paper: Paper) -> None:
 
 
 @cache
-def _simulated() -> Variability:
+def simulated() -> Variability:
     return Grazing().yield_variability(EFFORTS)
 
 
 def _variability(paper: Paper) -> None:
-    _, sd, cv = _simulated()
+    _, sd, cv = simulated()
     paper.prints("Effort at which the yield's SD peaks", "0.15", EFFORTS[sd.argmax()])
     rise = np.diff(cv).max()
     paper.claims("Largest change in the yield's CV with effort", "falls", rise, rise < 0)
@@ -94,85 +87,3 @@ def _variability(paper: Paper) -> None:
         for effort, check, value in zip(EFFORTS, checks, values, strict=True):
             quantity = f"Yield's {name} at E = {effort:.2f} (simulated, to 10%)"
             paper.implies(quantity, check, value, within=0.1 * float(check))
-
-
-@house_style()
-def pictures() -> list[Picture]:
-    """Return Figures 1 to 4."""
-    return [
-        Picture(
-            "barlow-yield",
-            _yield_curves(),
-            "Figure 1: growth of the vegetation, and sustained yield against consumers and "
-            "effort. Dashes mark unstable equilibria.",
-        ),
-        Picture(
-            "barlow-isoclines",
-            _isoclines(),
-            "Figure 2: isoclines of vegetation (curve) and consumers (dashes), with the paths "
-            "after a tenth of the vegetation is removed.",
-        ),
-        Picture(
-            "barlow-variability",
-            _disturbances(),
-            "Figures 3 and 4: yield after a fifth of the vegetation is removed, and its "
-            "variability when each year multiplies r by a draw between 0.6 and 1.4.",
-        ),
-    ]
-
-
-def _yield_curves() -> Figure:
-    figure = new_figure(height_in=6)
-    columns = figure.subplots(3, 3, sharey="row").T
-    for p, (growth, by_consumers, by_effort) in zip(_CHECKS, columns, strict=True):
-        model = Grazing(p)
-        vegetation = np.linspace(0, model.K, 300)
-        growth.plot(vegetation, model.vegetation_growth(vegetation))
-        growth.set(title=f"p = {p}", xlabel="Vegetation")
-        limits = (0, model.stabilising_effort(), model.extinction_effort)
-        for line, low, high in zip(("--", "-"), limits, limits[1:], strict=False):
-            effort = np.linspace(low, high, 200)
-            harvest = model.sustained_yield(effort)
-            by_consumers.plot(model.equilibrium(effort).consumers, harvest, line, color=PALETTE[0])
-            by_effort.plot(effort, harvest, line, color=PALETTE[0])
-        by_consumers.set(xlabel="Consumers")
-        by_effort.set(xlabel="Effort (a year)")
-    for axes, label in zip(columns[0], ("Growth", "Yield", "Yield"), strict=True):
-        axes.set(ylabel=f"{label} a year", ylim=(0, None))
-    return figure
-
-
-def _isoclines() -> Figure:
-    figure = new_figure(height_in=3.2)
-    panels = figure.subplots(1, 3, sharey=True)
-    for p, axes in zip(_CHECKS, panels, strict=True):
-        model = Grazing(p)
-        vegetation = np.linspace(0, model.K, 300)
-        axes.plot(vegetation, model.vegetation_isocline(vegetation), color=RECORD)
-        for effort, colour in zip((0.05, 0.25), PALETTE, strict=False):
-            V, H = map(float, model.equilibrium(effort))
-            axes.axvline(V, linestyle="--", linewidth=1, color=colour, label=f"E = {effort}")
-            path = model.trajectory(0.9 * V, H, np.linspace(0, 25, 500), effort)
-            axes.plot(*path, linewidth=1, color=colour)
-        axes.set(title=f"p = {p}", xlabel="Vegetation", ylim=(0, 1200))
-    panels[0].set(ylabel="Consumers")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-    return figure
-
-
-def _disturbances() -> Figure:
-    figure = new_figure(height_in=3)
-    recovery, by_sd, by_cv = figure.subplots(1, 3, width_ratios=(1.5, 1, 1))
-    model, years = Grazing(), np.linspace(0, 50, 300)
-    for effort in (0.05, 0.3):
-        V, H = map(float, model.equilibrium(effort))
-        consumers = model.trajectory(0.8 * V, H, years, effort).consumers
-        recovery.plot(years, consumers / H, label=f"E = {effort}")
-    recovery.set(xlabel="Years", ylabel="Yield over its equilibrium")
-    recovery.legend()
-    _, sd, cv = _simulated()
-    for axes, values, name in ((by_sd, sd, "SD"), (by_cv, cv, "CV")):
-        axes.plot(EFFORTS, values, "o-")
-        axes.axvline(model.effort_at_msy(), color=MUTED, linewidth=1)
-        axes.set(xlabel="Effort (grey: MSY)", ylabel=f"{name} of the yield", ylim=(0, None))
-    return figure

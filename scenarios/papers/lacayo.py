@@ -3,24 +3,16 @@
 import math
 from dataclasses import replace
 
-import numpy as np
 from scipy.integrate import quad
 
 from abm.aggregate.restocking import Restocking
-from scenarios.figures.style import PALETTE, house_style, new_figure
 from scenarios.papers.finding import Finding, Paper
-from scenarios.report.page import Picture
 
 r, K, INITIAL, SEEDING, QUOTA, EFFORT = 20.0, 100.0, 50.0, 5.0, 8.0, 0.1
 UNTOUCHED = Restocking(r, K)
 LONG_RUN = 200  # years
 
 SOURCE = "Lacayo and Sfeir 2008"
-ABOUT = (
-    "A stock that is seeded once a year. The paper prints only formulas, so each is evaluated at "
-    f"r = {r:g}, K = {K:g}, p0 = {INITIAL:g}, α = {SEEDING:g}, h = {QUOTA:g} and qE = {EFFORT:g}, "
-    "beside the exact solution."
-)
 
 
 def findings() -> list[Finding]:
@@ -59,28 +51,3 @@ def findings() -> list[Finding]:
 def _mean(model: Restocking) -> float:
     """Return the exact stock's mean over a distant year."""
     return quad(lambda t: model.stock(INITIAL, t), LONG_RUN, LONG_RUN + 1)[0]
-
-
-@house_style()
-def pictures() -> list[Picture]:
-    """Return Figures 1 to 4, with the exact solution beside the paper's."""
-    figure = new_figure(height_in=6)
-    panels = {
-        "Quota, no seeding": (UNTOUCHED, "quota", "h", (0, 8, 20, 30)),
-        "Quota of 24, with seeding": (Restocking(r, K, quota=24), "seeding", "α", (0, 12, 24, 30)),
-        "Effort, no seeding": (UNTOUCHED, "effort", "qE", (0, 0.1, 0.3, 1)),
-        "Effort of 0.3, with seeding": (Restocking(r, K, effort=0.3), "seeding", "α", (0, 12, 30)),
-    }
-    grid = figure.subplots(2, 2, sharex=True, sharey=True)
-    years = np.linspace(0, 15, 3000, endpoint=False)
-    for axes, (title, (base, name, symbol, values)) in zip(grid.flat, panels.items(), strict=True):
-        for value, colour in zip(values, PALETTE, strict=False):
-            model = replace(base, **{name: value})
-            axes.plot(years, model.stock(INITIAL, years), color=colour, linewidth=0.6)
-            smooth = model.approximate_stock(INITIAL, years)
-            axes.plot(years, smooth, color=colour, label=f"{symbol} = {value}")
-        axes.set(title=title, xlabel="Years", ylabel="Stock", ylim=(0, 180))
-        axes.legend(loc="upper left", ncols=2)
-        axes.label_outer()
-    caption = "Figures 1 to 4: the paper's approximation (thick) and the exact solution (thin)."
-    return [Picture("lacayo-seeding", figure, caption)]

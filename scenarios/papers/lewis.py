@@ -6,17 +6,14 @@ import numpy as np
 
 from abm.aggregate.growth import Array
 from abm.aggregate.logistic import Logistic, stock_from_catch
-from scenarios.figures.style import MUTED, PALETTE, house_style, new_figure
 from scenarios.papers.finding import Finding, Paper
-from scenarios.report.page import Picture
 
 SOURCE = "Lewis"
-ABOUT = "A logistic stock under a constant quota or a constant effort, in continuous time."
 
 WHALE, WHALES_IN_1976 = Logistic(r=0.08, K=400_000), 70_000
 EXERCISE = Logistic(r=5, K=5)
 # Lewis's Table 3.2, after Clark (1976): Peru's anchovy fishery.
-_ANCHOVY_YEARS = np.arange(1959, 1974)
+ANCHOVY_YEARS = np.arange(1959, 1974)
 # fmt: off
 _BOATS = (414, 667, 756, 1069, 1655, 1744, 1623, 1650, 1569, 1490, 1455, 1499, 1473, 1399, 1256)
 _FISHING_DAYS = (294, 279, 298, 294, 269, 297, 265, 190, 170, 167, 162, 180, 89, 89, 27)
@@ -51,46 +48,9 @@ def findings() -> list[Finding]:
     paper.implies(
         "h = 7: equilibria, so extinction is sure", "0", len(EXERCISE.equilibria(quota=7))
     )
-    paper.implies("Anchovy stock in 1959, million tons", "78.46", _anchovy_stock()[0])
+    paper.implies("Anchovy stock in 1959, million tons", "78.46", anchovy_stock()[0])
     return paper.findings
 
 
-def _anchovy_stock() -> Array:
+def anchovy_stock() -> Array:
     return stock_from_catch(_CATCH_MILLION_TONS, np.multiply(_BOATS, _FISHING_DAYS), 2e-7)
-
-
-@house_style()
-def pictures() -> list[Picture]:
-    """Return Figures 1 and 2, and the plots that the exercises ask for."""
-    figure = new_figure(height_in=5.6)
-    (rate, paths), (whale, anchovy) = figure.subplots(2, 2)
-    stock, years = np.linspace(0, EXERCISE.K, 200), np.linspace(0, 2, 600)
-    rate.plot(stock, EXERCISE.growth(stock) - 4)
-    rate.axhline(0, color=MUTED, linewidth=1)
-    for level, stable in EXERCISE.equilibria(quota=4):
-        rate.plot(level, 0, "o", color="black", markerfacecolor="black" if stable else "white")
-        paths.axhline(level, color=MUTED, linewidth=1, linestyle="-" if stable else "--")
-    rate.set(title="P' = P(5 - P) - 4", xlabel="Stock", ylabel="Change a year")
-    for initial in (0.5, 0.95, 1.1, 2, 3, 5.5):
-        paths.plot(years, EXERCISE.stock(initial, years, quota=4), color=PALETTE[0])
-    paths.set(title="Its solutions", xlabel="Years", ylabel="Stock", ylim=(0, None))
-
-    years = np.linspace(0, 100, 400)
-    rules = {
-        "No harvest": {},
-        "Quota 2,310": {"quota": float(WHALE.largest_safe_quota(WHALES_IN_1976)) / 2},
-        "Effort 0.02": {"effort": WHALE.effort_at_msy / 2},
-        "Quota 8,000": {"quota": WHALE.msy},
-    }
-    for label, rule in rules.items():
-        whale.plot(years, WHALE.stock(WHALES_IN_1976, years, **rule) / 1000, label=label)
-    whale.set(title="Fin whale", xlabel="Years from 1976", ylabel="Thousands", ylim=(0, None))
-    whale.legend(loc="lower right")
-    anchovy.plot(_ANCHOVY_YEARS, _anchovy_stock(), "o-")
-    anchovy.set(title="Anchovy", xlabel="Year", ylabel="Million tons", ylim=(0, None))
-    anchovy.set_xticks(_ANCHOVY_YEARS[1::4])
-    caption = (
-        "Figures 1 and 2, with the stable equilibrium filled; exercise 3; and exercise 4, the "
-        "stock that catch per boat-day implies."
-    )
-    return [Picture("lewis-harvest", figure, caption)]

@@ -1,1 +1,1 @@
-"""Results: in memory, and as folders on disk."""
+"""A run's data: how it is recorded, summed up and kept in a folder. Nothing here draws."""

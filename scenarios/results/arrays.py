@@ -1,6 +1,6 @@
 """A result's maps as xarray objects."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -8,18 +8,17 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from landscapes.grid import Floats
+from landscapes.landscape import Landscape
+from scenarios.results.history import StandHistory
 from scenarios.results.netcdf import STOCK_ATTRIBUTES, coordinates
 from scenarios.results.stand_maps import depletion_raster
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
 
 
 class _StockByYear(BackendArray):
     """Makes a year's map when it is asked for. All years of a fine grid take gigabytes."""
 
-    def __init__(self, result: "Result") -> None:
-        self.landscape, self.stock_t = result.landscape, result.history.stock_t
+    def __init__(self, landscape: Landscape, stock_t: Floats) -> None:
+        self.landscape, self.stock_t = landscape, stock_t
         self.shape = (len(self.stock_t), *self.landscape.grid.shape)
         self.dtype = np.dtype(float)
 
@@ -35,18 +34,18 @@ class _StockByYear(BackendArray):
         return maps
 
 
-def stock_array(result: "Result") -> xr.DataArray:
+def stock_array(landscape: Landscape, stock_t: Floats, years: range) -> xr.DataArray:
     """Return the stock by year, y and x."""
-    lazy: Any = indexing.LazilyIndexedArray(_StockByYear(result))
+    lazy: Any = indexing.LazilyIndexedArray(_StockByYear(landscape, stock_t))
     stock = xr.Variable(("year", "y", "x"), indexing.CopyOnWriteArray(lazy), STOCK_ATTRIBUTES)
-    return _placed("stock_t", stock, coordinates(result.landscape.grid, result.scenario.years))
+    return _placed("stock_t", stock, coordinates(landscape.grid, years))
 
 
-def depletion_array(result: "Result") -> xr.DataArray:
+def depletion_array(landscape: Landscape, history: StandHistory) -> xr.DataArray:
     """Return the depletion by y and x."""
     attributes = {"long_name": "share of capacity gone at the lowest point", "units": "1"}
-    depletion = xr.Variable(("y", "x"), depletion_raster(result), attributes)
-    return _placed("depletion", depletion, coordinates(result.landscape.grid))
+    depletion = xr.Variable(("y", "x"), depletion_raster(landscape, history), attributes)
+    return _placed("depletion", depletion, coordinates(landscape.grid))
 
 
 def _placed(name: str, variable: xr.Variable, places: dict[str, Any]) -> xr.DataArray:

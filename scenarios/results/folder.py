@@ -3,7 +3,6 @@
 A folder's ``manifest.json`` holds its format version, its kind and a checksum of each file.
 """
 
-import hashlib
 import json
 import shutil
 import uuid
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from landscapes.errors import InputError
+from scenarios.checksums import checksum
 from scenarios.results.text import write_json
 
 FOLDER_FORMAT = 1
@@ -21,12 +21,6 @@ STORED_RUNS = "runs.sqlite"  # of an experiment, which checks for itself that th
 _STORE_FILES = {STORED_RUNS, f"{STORED_RUNS}-wal", f"{STORED_RUNS}-journal"}
 # A file browser leaves these caches in any folder that it shows.
 _BROWSER_CACHES = {".DS_Store", "Thumbs.db"}
-
-
-def checksum(path: Path) -> str:
-    """Return a file's SHA-256."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def read_manifest(folder: Path) -> dict[str, Any] | None:

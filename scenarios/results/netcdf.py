@@ -3,7 +3,7 @@
 import zlib
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import h5netcdf
 import h5py
@@ -11,10 +11,9 @@ import numpy as np
 from pyproj import CRS
 
 from landscapes.errors import InputError
-from landscapes.grid import Grid
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
+from landscapes.grid import Floats, Grid
+from landscapes.landscape import Landscape
+from scenarios.schema.scenario import Scenario
 
 MAX_CELL_YEARS = 2_000_000_000  # 16 GB to whoever reads it whole
 STOCK_ATTRIBUTES = {"long_name": "harvestable shrub in the cell at the year's end", "units": "t"}
@@ -48,13 +47,13 @@ def coordinates(grid: Grid, years: range | None = None) -> dict[str, tuple[Any, 
     return variables
 
 
-def write_stock(result: "Result", path: Path) -> None:
+def write_stock(scenario: Scenario, landscape: Landscape, by_year_t: Floats, path: Path) -> None:
     """Write the stock a year at a time. Chunks without a stand are left out and read as 0."""
-    grid, years = result.landscape.grid, result.scenario.years
+    grid, years = landscape.grid, scenario.years
     height, width = (min(size, _CHUNK_SIDE) for size in grid.shape)
     with h5netcdf.File(path, "w") as file:
         file.dimensions = {"year": len(years), "y": grid.rows, "x": grid.columns}
-        _describe(file, _file_attributes(result))
+        _describe(file, _file_attributes(scenario, landscape))
         for name, (dimensions, values, attributes) in coordinates(grid, years).items():
             _describe(file.create_variable(name, dimensions, data=values), attributes)
         stock = file.create_variable(
@@ -62,14 +61,14 @@ def write_stock(result: "Result", path: Path) -> None:
         )
         _describe(stock, STOCK_ATTRIBUTES | ({"grid_mapping": "crs"} if grid.crs else {}))
 
-    row, column = np.divmod(result.landscape.ground.cell, grid.columns)
+    row, column = np.divmod(landscape.ground.cell, grid.columns)
     corner = (row - row % height) * grid.columns + column - column % width
     corners, chunk = np.unique(corner, return_inverse=True)
     offsets = [divmod(cell, grid.columns) for cell in corners.tolist()]
     place = (chunk * height + row % height) * width + column % width
     with h5py.File(path, "r+") as file:
         dataset = file["stock_t"].id
-        for index, stock_t in enumerate(result.history.stock_t):
+        for index, stock_t in enumerate(by_year_t):
             chunks = np.bincount(place, stock_t, len(offsets) * height * width).astype("<f8")
             for offset, values in zip(offsets, chunks.reshape(len(offsets), -1), strict=True):
                 # Only the runs of zeros can be packed, and looking for nothing else is fastest.
@@ -78,13 +77,13 @@ def write_stock(result: "Result", path: Path) -> None:
                 dataset.write_direct_chunk((index, *offset), packed)
 
 
-def _file_attributes(result: "Result") -> dict[str, str]:
+def _file_attributes(scenario: Scenario, landscape: Landscape) -> dict[str, str]:
     attributes = {
         "Conventions": "CF-1.8",
-        "title": result.scenario.title.replace("\0", " "),
+        "title": scenario.title.replace("\0", " "),
         "source": f"guayule {version('guayule')}",
-        "comment": "The stands are synthetic." if result.landscape.synthetic else "",
-        "references": result.landscape.credits,
+        "comment": "The stands are synthetic." if landscape.synthetic else "",
+        "references": landscape.credits,
     }
     return {name: text for name, text in attributes.items() if text}
 

@@ -1,21 +1,24 @@
 """Writing a result folder."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 
 from landscapes.errors import InputError
 from landscapes.gis import write_raster
+from scenarios.results.data import RunData
 from scenarios.results.folder import replacing
 from scenarios.results.netcdf import check_size, write_stock
-from scenarios.results.result import Result
 from scenarios.results.scenario_file import map_checksums, write_scenario
 from scenarios.results.stand_maps import depletion_raster
 from scenarios.results.text import write_csv, write_json
 
 
-def save(result: Result, folder: Path, figures: bool, animate: bool) -> None:
-    """Write every file of a result, and put the folder in place once all are there."""
+@contextmanager
+def saving(result: RunData, folder: Path) -> Iterator[Path]:
+    """Write a run's data and yield the draft folder, which is put in place if all goes well."""
     grid = result.landscape.grid
     check_size(grid, len(result.history.stock_t))
     for path, _ in map_checksums(result.scenario).items() ^ result.map_checksums.items():
@@ -27,27 +30,14 @@ def save(result: Result, folder: Path, figures: bool, animate: bool) -> None:
         write_csv(result.annual, draft / "annual.csv")
         write_json(result.summary, draft / "summary.json")
         write_scenario(result.scenario.model_copy(update={"aggregate": result.aggregate}), draft)
-        write_stock(result, draft / "stock.nc")
-        depletion = depletion_raster(result)
+        write_stock(result.scenario, result.landscape, result.history.stock_t, draft / "stock.nc")
+        depletion = depletion_raster(result.landscape, result.history)
         write_raster(draft / "depletion.tif", depletion, grid, name="depletion", units="1")
         _write_patches(result, draft / "stands.gpkg")
-        if figures or animate:
-            _write_pictures(result, draft, figures, animate)
+        yield draft
 
 
-def _write_pictures(result: Result, folder: Path, figures: bool, animate: bool) -> None:
-    # Imported here, so that a run without pictures never loads Matplotlib.
-    from scenarios.figures.film import Film
-    from scenarios.report.run import write_report
-
-    film = Film(result)
-    if figures:
-        write_report(result, folder, film)
-    if animate:
-        film.write_gif(folder / "depletion.gif")
-
-
-def _write_patches(result: Result, path: Path) -> None:
+def _write_patches(result: RunData, path: Path) -> None:
     # Through memory, as GDAL reads meaning into a path. Version 1.2 opens in older QGIS too.
     content = BytesIO()
     with warnings.catch_warnings():

@@ -15,7 +15,7 @@ from abm.staffing import CrewKind
 from landscapes.errors import InputError
 from landscapes.parameters import Part
 from landscapes.places import MapFile
-from scenarios.results.folder import checksum
+from scenarios.checksums import checksum
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
 

@@ -1,7 +1,5 @@
 """What a run did to the ground: depletion by cell, and figures by patch."""
 
-from typing import TYPE_CHECKING
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,9 +7,7 @@ import pandas as pd
 from landscapes.grid import Floats
 from landscapes.landscape import Landscape
 from landscapes.patches import find_patches
-
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
+from scenarios.results.history import StandHistory
 
 
 def share_gone(landscape: Landscape, stock_t: Floats) -> Floats:
@@ -20,37 +16,35 @@ def share_gone(landscape: Landscape, stock_t: Floats) -> Floats:
     return np.clip(1 - stock_t[wild] / landscape.ground.capacity_t[wild], 0, 1)
 
 
-def depletion_raster(result: "Result") -> Floats:
+def depletion_raster(landscape: Landscape, history: StandHistory) -> Floats:
     """Return the share gone at each wild stand's own lowest point, and NaN off those stands."""
-    landscape = result.landscape
     raster = np.full(landscape.grid.shape, np.nan)
-    raster.flat[landscape.ground.cell[landscape.wild]] = share_gone(
-        landscape, result.history.lowest_t
-    )
+    raster.flat[landscape.ground.cell[landscape.wild]] = share_gone(landscape, history.lowest_t)
     return raster
 
 
-def patch_table(result: "Result") -> gpd.GeoDataFrame:
+def patch_table(landscape: Landscape, history: StandHistory, years: range) -> gpd.GeoDataFrame:
     """Return a row for each patch: the wild ones, and then any plantations."""
-    landscape = result.landscape
-    patches = _patches(result, landscape.wild, "wild")
+    patches = _patches(landscape, history, years, landscape.wild, "wild")
     if landscape.planted:
-        fields = _patches(result, slice(landscape.wild.stop, None), "plantation")
+        fields = _patches(landscape, history, years, slice(landscape.wild.stop, None), "plantation")
         patches = pd.concat([patches, fields.assign(depletion=np.nan)], ignore_index=True)
     patches.insert(0, "patch", np.arange(len(patches)) + 1)
     return patches
 
 
-def _patches(result: "Result", stands: slice, kind: str) -> gpd.GeoDataFrame:
-    ground, history = result.landscape.ground, result.history
-    patch, shapes = find_patches(result.landscape.grid, ground.cell[stands])
+def _patches(
+    landscape: Landscape, history: StandHistory, years: range, stands: slice, kind: str
+) -> gpd.GeoDataFrame:
+    ground = landscape.ground
+    patch, shapes = find_patches(landscape.grid, ground.cell[stands])
 
     def total(values: Floats) -> Floats:
         return np.bincount(patch, values[stands]).astype(float)
 
     capacity_t = total(ground.capacity_t)
     lowest_t, lowest_year = total(history.initial_t), np.full(len(shapes), np.nan)
-    for year, stock_t in zip(result.scenario.years, history.stock_t, strict=True):
+    for year, stock_t in zip(years, history.stock_t, strict=True):
         patch_t = total(stock_t)
         lowest_year[patch_t < lowest_t] = year
         np.minimum(lowest_t, patch_t, out=lowest_t)

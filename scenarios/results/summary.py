@@ -5,29 +5,34 @@ import math
 import platform
 from collections.abc import Mapping
 from importlib.metadata import version
-from pathlib import PurePath, PureWindowsPath
-from typing import TYPE_CHECKING, Any
+from pathlib import Path, PurePath, PureWindowsPath
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from abm.aggregate.anderson import msy, years_to_exhaustion
 from abm.economics import per
+from abm.ledger import Aggregate
+from landscapes.landscape import Landscape
 from landscapes.parameters import Parameters
 from scenarios.results.text import to_json
 from scenarios.schema.observations import Observation
 from scenarios.schema.scenario import Scenario
 
-if TYPE_CHECKING:
-    from scenarios.results.result import Result
-
 SUMMARY_FORMAT = 1
 _PACKAGES = ("guayule", "mesa", "numba", "numpy", "scipy")
 
 
-def summarise(result: "Result") -> dict[str, Any]:
+def summarise(
+    scenario: Scenario,
+    annual: pd.DataFrame,
+    landscape: Landscape,
+    aggregate: Aggregate,
+    years_at_limit: list[int],
+    map_checksums: dict[Path, str],
+) -> dict[str, Any]:
     """Return plain values only. A figure that a run does not have is None."""
-    scenario, annual = result.scenario, result.annual
     harvest_t, worker_days = annual.harvest_t.sum(), annual.worker_days.sum()
     short = np.flatnonzero(annual.shortfall_t > 0)
     money = scenario.economics
@@ -37,8 +42,8 @@ def summarise(result: "Result") -> dict[str, Any]:
         "title": scenario.title,
         "start_year": scenario.start_year,
         "end_year": scenario.end_year,
-        "synthetic_stands": result.landscape.synthetic,
-        "capacity_t": result.landscape.capacity_t,
+        "synthetic_stands": landscape.synthetic,
+        "capacity_t": landscape.capacity_t,
         "initial_stock_t": annual.stock_start_t.iloc[0],
         "final_stock_t": annual.stock_end_t.iloc[-1],
         "lowest_stock_t": annual.stock_end_t.min(),
@@ -49,15 +54,15 @@ def summarise(result: "Result") -> dict[str, Any]:
         "kg_per_worker_day": per(1000 * harvest_t, worker_days),
         "haul_km": per((annual.haul_km * annual.harvest_t).sum(), harvest_t),
         **_first("first_shortfall", int(short[0]) + 1 if short.size else None, scenario),
-        "years_at_worker_limit": result.years_at_limit,
+        "years_at_worker_limit": years_at_limit,
         "net_present_value": annual.discounted_profit.sum() if money else None,
         "currency": money.currency if money else None,
-        "aggregate": _aggregate(result),
-        "fit": _fit(result),
+        "aggregate": _aggregate(scenario, annual, aggregate),
+        "fit": _fit(scenario, annual, aggregate.initial_t),
         "changes": {key: _change(key, value) for key, value in scenario.origin.changes.items()},
         "seeds": {"run": scenario.seed, "landscape": scenario.landscape.seed},
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
-        "inputs": _inputs(result),
+        "inputs": _inputs(scenario.origin.checksums | map_checksums),
     }
     return json.loads(to_json(summary))
 
@@ -67,39 +72,41 @@ def _first(event: str, year_of_run: int | None, scenario: Scenario) -> dict[str,
     return {f"{event}_year": year, f"{event}_year_of_run": year_of_run}
 
 
-def _aggregate(result: "Result") -> dict[str, Any]:
-    line, annual = dict(result.aggregate), result.annual
+def _aggregate(scenario: Scenario, annual: pd.DataFrame, aggregate: Aggregate) -> dict[str, Any]:
+    line = dict(aggregate)
     a, capacity_t = line["a"], line["capacity_t"]
     demand_t = (annual.harvest_t + annual.shortfall_t).to_numpy()
     unmet = years_to_exhaustion(line["initial_t"], demand_t, a, capacity_t)
     return {
         **line,
         "final_stock_t": annual.aggregate_stock_end_t.iloc[-1],
-        **_first("first_shortfall", unmet, result.scenario),
+        **_first("first_shortfall", unmet, scenario),
         "msy_t": msy(a, capacity_t)._asdict(),
     }
 
 
-def _fit(result: "Result") -> dict[str, Any] | None:
-    if not result.scenario.observed:
+def _fit(
+    scenario: Scenario, annual: pd.DataFrame, initial_t: float | None
+) -> dict[str, Any] | None:
+    if not scenario.observed:
         return None
-    end_t = result.annual.aggregate_stock_end_t
+    end_t = annual.aggregate_stock_end_t
     line = pd.DataFrame(
         {
-            "year": result.annual.year,
-            "stock_start_t": end_t.shift(fill_value=result.aggregate.initial_t),
+            "year": annual.year,
+            "stock_start_t": end_t.shift(fill_value=initial_t),
             "stock_end_t": end_t,
         }
     )
     rows: list[dict[str, Any]] = []
-    for point in result.scenario.observed:
-        agents, aggregate = point.simulated(result.annual), point.simulated(line)
+    for point in scenario.observed:
+        agents, aggregate = point.simulated(annual), point.simulated(line)
         rows.append(
             {
                 "quantity": point.quantity,
                 "year": point.years[0],
                 "to_year": point.years[-1],
-                "role": _role(point, result.scenario),
+                "role": _role(point, scenario),
                 "observed": point.value,
                 "agents": agents,
                 "aggregate": aggregate,
@@ -110,7 +117,7 @@ def _fit(result: "Result") -> dict[str, Any] | None:
     compared = [row for row in rows if row["role"] == "compared"]
     stocks = [row for row in compared if row["quantity"] in line]
     return {
-        "fitted": result.scenario.fitted,
+        "fitted": scenario.fitted,
         "agents_rms_error": _rms([row["agents_error"] for row in compared]),
         "agents_stock_rms_error": _rms([row["agents_error"] for row in stocks]),
         "aggregate_stock_rms_error": _rms([row["aggregate_error"] for row in stocks]),
@@ -130,8 +137,7 @@ def _rms(errors: list[float]) -> float:
     return math.sqrt(per(sum(error * error for error in errors), len(errors)))
 
 
-def _inputs(result: "Result") -> list[dict[str, str]]:
-    checksums = result.scenario.origin.checksums | result.map_checksums
+def _inputs(checksums: dict[Path, str]) -> list[dict[str, str]]:
     return [{"file": path.name, "sha256": digest} for path, digest in checksums.items()]
 
 
@@ -152,3 +158,9 @@ def _change(key: str, value: Any) -> Any:
 
 def _file_name(path: str) -> str:
     return PureWindowsPath(path).name  # which splits at either kind of slash
+
+
+def has_dip(summary: dict[str, Any]) -> bool:
+    """Return whether the lowest stock lies well below both the first and the last."""
+    ends_t = min(summary["initial_stock_t"], summary["final_stock_t"])
+    return ends_t - summary["lowest_stock_t"] > 0.02 * summary["capacity_t"]

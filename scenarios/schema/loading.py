@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from landscapes.errors import InputError
-from scenarios.results.folder import checksum
+from scenarios.checksums import checksum
 from scenarios.schema.files import Layer, read_layers, with_paths
 from scenarios.schema.merging import Patch, Table, merge, nest
 from scenarios.schema.messages import explain

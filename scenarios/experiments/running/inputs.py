@@ -13,7 +13,7 @@ from typing import Any
 from abm.behaviours import Behaviour
 from abm.staffing import CrewKind
 from landscapes.parameters import Part
-from scenarios.results.folder import checksum
+from scenarios.checksums import checksum
 from scenarios.results.scenario_file import map_checksums, map_files
 from scenarios.schema.plugins import PREFIX
 from scenarios.schema.scenario import Scenario

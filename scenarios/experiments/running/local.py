@@ -18,7 +18,7 @@ from typing import Any
 from landscapes.errors import InputError, suggest
 from scenarios.experiments.running.jobs import ATTEMPTS, WORKER_DIED, Answer, Job, do
 from scenarios.experiments.running.parcel import Unpacked, pack
-from scenarios.runs.single import run
+from scenarios.results.recorder import simulate
 from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
 
@@ -128,7 +128,7 @@ class Processes:
 @cache
 def _compile() -> None:
     """Run a year of a small model, or on a first run every worker would compile it for itself."""
-    run(load("well-mixed", {"end_year": 1905, "observations.points": []}), maps=False)
+    simulate(load("well-mixed", {"end_year": 1905, "observations.points": []}), maps=False)
 
 
 def _start_method() -> str:

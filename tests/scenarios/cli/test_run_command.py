@@ -14,7 +14,7 @@ def small_scenario(tmp_path, monkeypatch):
 
 @pytest.fixture
 def no_running(monkeypatch):
-    monkeypatch.setattr("scenarios.runs.single.Recorder", lambda *_: pytest.fail("it ran"))
+    monkeypatch.setattr("scenarios.results.recorder.Recorder", lambda *_: pytest.fail("it ran"))
 
 
 def test_it_prints_headlines_and_writes_under_results(guayule):

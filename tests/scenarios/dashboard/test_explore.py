@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import pandas as pd
 import pytest
 
-from scenarios.results.headlines import rounded
+from scenarios.results.rounding import rounded
 
 WAIT_MS = 45_000
 

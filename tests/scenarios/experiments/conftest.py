@@ -49,4 +49,4 @@ def mixed():
 @pytest.fixture
 def no_pages(monkeypatch):
     """Skip drawing, which takes longer than the runs."""
-    monkeypatch.setattr("scenarios.report.page.to_png", lambda figure: b"")
+    monkeypatch.setattr("scenarios.figures.style.to_png", lambda figure: b"")

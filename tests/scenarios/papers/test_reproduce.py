@@ -4,7 +4,6 @@ import pytest
 
 from abm.aggregate import anderson
 from scenarios.papers import anderson as andersons_paper
-from scenarios.papers import reproduction
 
 
 def test_every_paper_is_reproduced_and_drawn(guayule, tmp_path, monkeypatch):
@@ -22,7 +21,7 @@ def test_every_paper_is_reproduced_and_drawn(guayule, tmp_path, monkeypatch):
 
 
 def test_a_faulty_model_fails_both_matches_and_errata(guayule, monkeypatch):
-    monkeypatch.setattr(reproduction, "PAPERS", (andersons_paper,))
+    monkeypatch.setattr("scenarios.verbs.reproduce.PAPERS", (andersons_paper,))
     monkeypatch.setattr(anderson, "years_to_exhaustion", lambda *_: 8)
     run = guayule("reproduce")
     failed = [line for line in run.stdout.splitlines() if line.strip().endswith("mismatch")]

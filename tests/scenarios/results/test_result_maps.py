@@ -34,7 +34,7 @@ def test_they_do_so_for_any_stock_and_demand(tiny, tmp_path_factory, share, dema
     changes = {"stock.initial_share": share, "harvest.shrub_t": demand_t}
     result = run(tiny(changes | {"landscape.cell_km": cell_km}))
     path = tmp_path_factory.mktemp("maps") / "stock.nc"
-    write_stock(result, path)
+    write_stock(result.scenario, result.landscape, result.history.stock_t, path)
     stock = xr.load_dataset(path).stock_t
     assert stock.min() >= 0
     np.testing.assert_allclose(stock.sum(["y", "x"]), result.annual.stock_end_t, atol=1e-9)

@@ -1,0 +1,65 @@
+"""The report of a calibration."""
+
+from collections.abc import Sequence
+
+from scenarios.experiments.calibration import FRESH_SEEDS
+from scenarios.experiments.outcome import Outcome, settings
+from scenarios.experiments.ranges import Range
+from scenarios.reports.page import Picture, Section
+from scenarios.results.rounding import figure, with_interval
+
+
+def title(outcome: Outcome) -> str:
+    """Return the page's heading."""
+    return f"Calibration: {outcome.scenario.title}"
+
+
+def lead(outcome: Outcome) -> str:
+    """Return the finding."""
+    summary = outcome.summary
+    verdict = "The data narrow every key to half of its range's spread or less."
+    if summary["open"]:
+        verdict = f"The data leave open: {', '.join(summary['open'])}."
+    return f"The best fit has {settings(summary['fit'])}. {verdict}"
+
+
+def table(outcome: Outcome) -> list[list[str]]:
+    """Return the main table, header first."""
+    predictions = outcome.tables["predictions"]
+    sampled = "median" in predictions
+    rows = [["Observation", "Use", "Recorded", f"Median of {FRESH_SEEDS} fresh seeds (range)"]]
+    rows[0] += ["Posterior (90% interval, with error)"] * sampled
+    for row in predictions.to_dict("records"):
+        fit = with_interval(row["fit"], row["fit_lowest"], row["fit_highest"])
+        use = "fitted" if row["fitted"] else "predicted"
+        rows.append([row["observation"], use, figure(row["observed"]), fit])
+        if sampled:
+            rows[-1].append(
+                with_interval(row["median"], row["low_with_error"], row["high_with_error"])
+            )
+    return rows
+
+
+def sections(outcome: Outcome, ranges: Sequence[Range]) -> list[Section]:
+    """Return the fit to the record, and what it says of each key."""
+    from scenarios.figures import experiments as draw
+
+    tables, sampled = outcome.tables, "posterior" in outcome.tables
+    rows = [["Key", "Range", "Fit", *["Posterior (90% interval)"] * sampled, "Spread left"]]
+    for key in tables["parameters"].to_dict("records"):
+        row = [key["key"], f"{key['range_low']:g} to {key['range_high']:g}", f"{key['fit']:g}"]
+        row += [with_interval(key["median"], key["low"], key["high"])] if sampled else []
+        rows.append([*row, f"{key['share_left']:.0%}" + ", open" * key["open"]])
+    source = "the slopes at the best fit, which is a local measure"
+    if sampled:
+        source = f"a posterior worth {figure(outcome.summary['effective_particles'])} particles"
+    note = (
+        "The spread left is a key's uncertainty given the data, as a share of that of its whole "
+        f"range, with the other keys free. It comes from {source}. Above 50% a key is open. "
+        "scenario.toml holds the best fit."
+    )
+    caption = "How far the fitted model lies from each observation."
+    misses = Picture("fit", draw.misses(tables["predictions"]), caption)
+    caption = "The posterior across each range, and the best fit (line)."
+    keys = [Picture("posterior", draw.posterior(outcome, ranges), caption)] if sampled else []
+    return [Section("Against the record", pictures=[misses]), Section("Keys", [note], rows, keys)]

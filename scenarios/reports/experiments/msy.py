@@ -1,0 +1,67 @@
+"""The report of the sustainable yield."""
+
+from scenarios.experiments.outcome import Outcome
+from scenarios.reports.page import Picture, Section
+from scenarios.results.rounding import figure, with_interval
+
+_CURVES = (
+    "The yield that holds each stock steady. The agents' points are the second halves of runs "
+    "that take a fixed share of the stock, as far as crews could deliver it. A share eases off "
+    "when the stock falls, so it can yield more than a quota."
+)
+_CAUSES = (
+    "The bars add up to the gap. Each cause has its Shapley value: the yield gained by "
+    "switching it off, as a mean over every order of switching. Lines are 95% intervals."
+)
+
+
+def title(outcome: Outcome) -> str:
+    """Return the page's heading."""
+    return f"Sustainable yield: {outcome.scenario.title}"
+
+
+def lead(outcome: Outcome) -> str:
+    """Return the finding."""
+    summary = outcome.summary
+    return (
+        f"The crews can deliver {figure(summary['agents_msy_t'])} t of shrub a year without mining "
+        f"the stock, with a risk of at most {100 * summary['risk']:g}% of falling short within "
+        f"{summary['horizon_years']} years. The aggregate model gives "
+        f"{figure(summary['aggregate_msy_t'])} t."
+    )
+
+
+def table(outcome: Outcome) -> list[list[str]]:
+    """Return the main table, header first."""
+    summary = outcome.summary
+    agents = with_interval(summary["agents_msy_t"], *summary["agents_msy_interval_t"])
+    lines = [
+        [f"Gap: {line['cause']}", with_interval(line["gap_t"], line["low_t"], line["high_t"])]
+        for line in summary.get("causes", ())
+    ]
+    return [
+        ["Sustainable yield", "t a year (95% interval)"],
+        [f"Aggregate, a = {summary['aggregate_a']:g}", figure(summary["aggregate_msy_t"])],
+        *lines,
+        ["Agents", agents],
+    ]
+
+
+def sections(outcome: Outcome, capacity_t: float) -> list[Section]:
+    """Return the yield curves, the causes of the gap and the method."""
+    from scenarios.figures import experiments as draw
+
+    summary, tables = outcome.summary, outcome.tables
+    curves = Picture("yield-curve", draw.yield_curves(outcome, capacity_t), _CURVES)
+    found = [Section("Yield against stock", pictures=[curves])]
+    if "causes" in tables:
+        causes = Picture("causes", draw.gap_by_cause(tables["causes"]), _CAUSES)
+        found.append(Section("Causes of the gap", pictures=[causes]))
+    method = (
+        f"Each of {summary['replicates']} replicates starts with full stands and finds, to 1%, the "
+        f"largest quota with no shortfall in {summary['horizon_years']} years. In the middle third "
+        f"of those runs the stock still fell by {figure(summary['mined_t'])} t a year on average, "
+        "which is taken off. The yield is the quantile of the replicates at the risk, taking them "
+        "to be normal. Its interval covers chance and the 1%, but no doubt about parameters."
+    )
+    return [*found, Section("Method", [method])]

@@ -1,0 +1,55 @@
+"""The report of a search for the best policy."""
+
+from collections.abc import Sequence
+
+from scenarios.experiments.measures import MEASURES
+from scenarios.experiments.outcome import Outcome, settings
+from scenarios.experiments.ranges import Range
+from scenarios.reports.page import Picture, Section
+from scenarios.results.rounding import figure, with_interval
+
+
+def title(outcome: Outcome) -> str:
+    """Return the page's heading."""
+    return f"Best policy: {outcome.scenario.title}"
+
+
+def lead(outcome: Outcome) -> str:
+    """Return the finding."""
+    summary = outcome.summary
+    praise = "best" if summary["search_risk"] <= summary["risk_limit"] else "safest"
+    trials = len(outcome.tables["trials"])
+    return f"The {praise} of {trials} policies has {settings(summary['best'])}."
+
+
+def table(outcome: Outcome) -> list[list[str]]:
+    """Return the main table, header first."""
+    summary, fresh = outcome.summary, len(outcome.tables["fresh"])
+    return [
+        ["", f"On {fresh} fresh seeds (95% interval)", "In the search"],
+        [
+            MEASURES[summary["objective"]].label,
+            with_interval(summary["score"], *summary["score_interval"]),
+            figure(summary["search_score"]),
+        ],
+        [
+            "Chance of collapse or shortfall",
+            with_interval(
+                summary["risk"], summary["risk_interval"][0], summary["risk_interval"][1], True
+            ),
+            f"{summary['search_risk']:.0%}",
+        ],
+    ]
+
+
+def sections(outcome: Outcome, ranges: Sequence[Range]) -> list[Section]:
+    """Return every trial against each key."""
+    from scenarios.figures import experiments as draw
+
+    note = (
+        "The winner was picked for doing well on the search's seeds, so quote its figures on "
+        "fresh ones. scenario.toml holds it."
+    )
+    caption = f"Each policy tried. The limit on risk is {100 * outcome.summary['risk_limit']:g}%."
+    trials = Picture("trials", draw.policies(outcome, ranges), caption)
+    return [Section("The search", [note], pictures=[trials])]

@@ -1,0 +1,65 @@
+"""The report of a sensitivity analysis."""
+
+import numpy as np
+
+from scenarios.experiments.indices import CHANCE
+from scenarios.experiments.measures import MEASURES
+from scenarios.experiments.outcome import Outcome
+from scenarios.reports.page import Picture, Section
+from scenarios.results.rounding import figure, with_interval
+
+
+def title(outcome: Outcome) -> str:
+    """Return the page's heading."""
+    return f"Sensitivity: {outcome.scenario.title}"
+
+
+def lead(outcome: Outcome) -> str:
+    """Return the finding."""
+    method, runs = outcome.summary["method"], outcome.summary["runs"]
+    meaning = {
+        "morris": "Morris's mu* is the mean size of a key's effect across its whole range, in the "
+        "measure's unit. Sigma is large where that effect depends on other keys or is curved.",
+        "sobol": "Sobol's total index is the share of variance in which a key has a part. The "
+        "first-order index is the share that it explains alone.",
+    }
+    return f"{meaning[method]} A key below {CHANCE} matters less than the seed. From {runs:,} runs."
+
+
+def table(outcome: Outcome) -> list[list[str]]:
+    """Return the main table, header first."""
+    method, indices = outcome.summary["method"], outcome.tables["indices"]
+    heads = {
+        "morris": ["mu* (95% interval)", "sigma"],
+        "sobol": ["Total (95% interval)", "First order"],
+    }
+    rows = [["Measure", "Key", *heads[method]]]
+    for name, group in indices.groupby("measure", sort=False):
+        ranked = group.dropna().sort_values(indices.columns[2], ascending=False, kind="stable")
+        for place, (_, key, index, margin, third, fourth) in enumerate(
+            ranked.itertuples(index=False)
+        ):
+            second = figure(fourth) if method == "morris" else _within(third, fourth)
+            rows.append(
+                ["" if place else MEASURES[str(name)].label, key, _within(index, margin), second]
+            )
+    return rows
+
+
+def sections(outcome: Outcome) -> list[Section]:
+    """Return a chart for each measure that has indices."""
+    from scenarios.figures import experiments as draw
+
+    caption = f"Keys by their effect, with 95% intervals. {CHANCE} changes only the seed."
+    found = []
+    for name, indices in outcome.tables["indices"].dropna().groupby("measure", sort=False):
+        chart = Picture(
+            str(name), draw.ranked_keys(outcome.summary["method"], str(name), indices), caption
+        )
+        found.append(Section(MEASURES[chart.name].label, pictures=[chart]))
+    return found
+
+
+def _within(index: float, margin: float) -> str:
+    value, low, high = np.round([index, index - margin, index + margin], 3) + 0.0  # no -0
+    return with_interval(value, low, high)

@@ -1,0 +1,66 @@
+"""A summary in a few lines of text."""
+
+from html import escape
+from typing import Any
+
+from scenarios.results.rounding import Mass, count, rounded, span
+
+
+def first_shortfall(figures: dict[str, Any]) -> str | None:
+    """Return when the agents or the aggregate line first fall short, if they do."""
+    if figures["first_shortfall_year"] is None:
+        return None
+    year, number = figures["first_shortfall_year"], figures["first_shortfall_year_of_run"]
+    return f"{year} (year {number:,} of the run)"
+
+
+def headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """Return the lines that the command prints and a notebook shows, each with its label."""
+    mass, line = Mass.for_capacity(summary["capacity_t"]), summary["aggregate"]
+    short, line_short = first_shortfall(summary), first_shortfall(line)
+    lines = {
+        "Years": span(summary["start_year"], summary["end_year"]),
+        "Stock": f"{mass(summary['initial_stock_t'])} at the start, "
+        f"{mass(summary['final_stock_t'])} at the end",
+        "Lowest year end": f"{mass(summary['lowest_stock_t'])} in {summary['lowest_stock_year']}",
+        "Harvest": f"{mass(summary['total_harvest_t'])} in all",
+        "Shortfall": f"{mass(summary['total_shortfall_t'])}, first in {short}" if short else "none",
+        "Aggregate line": f"runs out in {line_short}"
+        if line_short
+        else f"{mass(line['final_stock_t'])} at the end",
+        "Aggregate MSY": f"{mass(line['msy_t']['exact'])} a year (exact)",
+    }
+    if summary["net_present_value"] is not None:
+        lines["Net present value"] = (
+            f"{rounded(summary['net_present_value'])} {summary['currency']}"
+        )
+    if summary["fit"] and summary["fit"]["agents_rms_error"] is not None:
+        fitted = ", with fitted parameters" if summary["fit"]["fitted"] else ""
+        lines["Against the record"] = f"{summary['fit']['agents_rms_error']:.1%} RMS error{fitted}"
+    return list(lines.items())
+
+
+def limit_warning(summary: dict[str, Any]) -> str | None:
+    """Return a warning if the limit on workers may be the cause of a shortfall."""
+    years = summary["years_at_worker_limit"]
+    if not years:
+        return None
+    return (
+        f"In {count(len(years), 'year')}, first in {years[0]}, every crew that could be hired was "
+        "at work and demand still went unmet. That shortfall may come from "
+        "harvesters.max_workers and not from a lack of shrub."
+    )
+
+
+def as_html(summary: dict[str, Any]) -> str:
+    """Return the headlines as a table for a notebook."""
+    left = 'style="text-align: left"'
+    rows = "".join(
+        f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(text)}</td></tr>"
+        for label, text in headlines(summary)
+    )
+    # The classes keep a notebook from reading a user's dollar signs as mathematics.
+    return (
+        '<table class="tex2jax_ignore mathjax_ignore">'
+        f"<caption {left}>{escape(summary['title'])}</caption>{rows}</table>"
+    )

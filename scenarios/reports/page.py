@@ -1,0 +1,74 @@
+"""A page of sections, each with sentences, a table and figures, as one HTML file."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("scenarios.reports"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure, with the stem of its file under ``figures/`` and its caption."""
+
+    name: str
+    figure: "Figure"
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it. The table's first row is its header."""
+
+    title: str
+    paragraphs: Sequence[str] = ()
+    table: Sequence[Sequence[str]] = ()
+    pictures: Sequence[Picture] = ()
+    warnings: Sequence[str] = ()
+
+
+def write_page(
+    folder: Path,
+    title: str,
+    lead: str,
+    sections: Sequence[Section],
+    template: str = "page.html",
+    **context: Any,
+) -> None:
+    """Write ``report.html`` and ``figures/*.png`` into a folder. All text is escaped."""
+    from scenarios.figures.style import to_png
+
+    images = {}
+    for picture in (picture for section in sections for picture in section.pictures):
+        png = to_png(picture.figure)
+        (folder / "figures").mkdir(exist_ok=True)
+        (folder / "figures" / f"{picture.name}.png").write_bytes(png)
+        images[picture.name] = data_url(png)
+    html = _TEMPLATES.get_template(template).render(
+        title=title,
+        lead=lead,
+        sections=sections,
+        images=images,
+        version=version("guayule"),
+        **context,
+    )
+    (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+def data_url(png: bytes) -> str:
+    """Return a PNG as an address that holds the image itself."""
+    return "data:image/png;base64," + base64.b64encode(png).decode()

@@ -1,0 +1,237 @@
+"""Sentences on where the agents, the aggregate line and the record agree and differ."""
+
+from typing import Any
+
+import numpy as np
+
+from scenarios.reports.headlines import first_shortfall
+from scenarios.results.data import RunData
+from scenarios.results.rounding import Mass, count, rounded, span
+from scenarios.results.summary import has_dip
+
+_AGREEMENT = 0.1  # an error up to this is called agreement with the record
+_SAME_STOCK = 0.02  # of capacity
+_MOST_NAMED, _MOST_ROWS = 8, 100
+_QUANTITIES = {
+    "stock_start_t": "stock at the start of",
+    "stock_end_t": "stock at the end of",
+    "kg_per_worker_day": "daily take in",
+    "harvest_t": "harvest in",
+    "haul_km": "haul in",
+    "price_per_t": "price in",
+}
+
+
+def joined(items: list[str]) -> str:
+    """Return a list as prose, cut short if it is long."""
+    if len(items) > _MOST_NAMED:
+        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1:,} others"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+class Findings:
+    """The prose of one run. Every number in it comes from the result."""
+
+    def __init__(self, result: RunData) -> None:
+        self.result, self.annual, self.summary = result, result.annual, result.summary
+        self.line = self.summary["aggregate"]
+        self.mass = Mass.for_capacity(self.summary["capacity_t"])
+
+    def outcome(self) -> str:
+        """Say what was taken and what was left."""
+        summary, mass = self.summary, self.mass
+        years = count(len(self.annual), "year")
+        taken = mass(summary["total_harvest_t"]) if summary["total_harvest_t"] else "nothing"
+        text = f"In {years} the crews take {taken}."
+        if short := first_shortfall(summary):
+            often = count(int((self.annual.shortfall_t > 0).sum()), "year")
+            text += (
+                f" They first fall short of the demand in {short}. The shortfall comes to "
+                f"{mass(summary['total_shortfall_t'])}, in {often}."
+            )
+        elif summary["total_harvest_t"]:
+            text += " No demand goes unmet."
+        text += (
+            f" The stock goes from {mass(summary['initial_stock_t'])} to "
+            f"{mass(summary['final_stock_t'])}; wild stands can hold {mass(summary['capacity_t'])}."
+        )
+        if has_dip(summary):
+            text += (
+                f" It is lowest at the end of {summary['lowest_stock_year']}, at "
+                f"{mass(summary['lowest_stock_t'])}."
+            )
+        return text
+
+    def against_aggregate(self) -> str:
+        """Say how far the agents' stock lies from the aggregate line's, and which fails first."""
+        gap_t = self.annual.stock_end_t - self.annual.aggregate_stock_end_t
+        widest = self.annual.loc[gap_t.abs().idxmax()]
+        if gap_t.abs().max() <= _SAME_STOCK * self.summary["capacity_t"]:
+            text = (
+                "The agents and the aggregate line agree: in every year their stocks lie within "
+                f"{_SAME_STOCK:.0%} of capacity of each other."
+            )
+        else:
+            text = (
+                f"The agents and the aggregate line differ most at the end of {widest.year:.0f}, "
+                f"when the agents have {self.mass(widest.stock_end_t)} and the line has "
+                f"{self.mass(widest.aggregate_stock_end_t)}."
+            )
+        if line_short := first_shortfall(self.line):
+            text += f" The line's harvest first cannot be met in {line_short}"
+            if self.summary["first_shortfall_year"] is None:
+                return f"{text}, while the agents never fall short."
+            later = self.summary["first_shortfall_year"] - self.line["first_shortfall_year"]
+            when = f"{count(abs(later), 'year')} {'later' if later > 0 else 'earlier'}"
+            return f"{text}; the agents fall short {when if later else 'in the same year'}."
+        if self.summary["first_shortfall_year"] is not None:
+            text += " The line meets every year's demand, which the agents do not."
+        return text
+
+    def against_record(self) -> list[str]:
+        """Say where each model meets the record, and what such agreement is worth."""
+        fit = self.summary["fit"]
+        compared = [row for row in fit["observations"] if row["role"] == "compared"] if fit else []
+        if not compared:
+            return []
+        verdicts = [
+            _verdict(compared, "agents_error", "The agents lie", "They miss"),
+            _verdict(compared, "aggregate_error", "The aggregate line lies", "It misses"),
+        ]
+        if missing := [_name(row) for row in compared if row["agents"] is None]:
+            verdicts.append(f"The run has no figure for the {joined(missing)}, as no crew worked.")
+        paragraphs = [" ".join(filter(None, verdicts))]
+        if fit["fitted"]:
+            paragraphs.append(
+                f"The scenario marks {joined(fit['fitted'])} as fitted. Agreement with the "
+                "observations that they were fitted to is a fit, not a validation."
+            )
+        return paragraphs
+
+    def record_notes(self) -> list[str]:
+        """Say which observations are not counted, and sum up those that are."""
+        fit, notes = self.summary["fit"], []
+        roles = {row["role"] for row in fit["observations"]}
+        if fit["agents_rms_error"] is not None:
+            notes.append(f"The agents' root mean square error is {fit['agents_rms_error']:.1%}.")
+        if fit["agents_stock_rms_error"] is not None:
+            notes.append(
+                f"On the stock alone it is {fit['agents_stock_rms_error']:.1%} for the agents and "
+                f"{fit['aggregate_stock_rms_error']:.1%} for the aggregate line."
+            )
+        if "input" in roles:
+            notes.append(
+                f"The stock at the start of {self.summary['start_year']} is an input of the run, "
+                "so it tests nothing and is not counted."
+            )
+        if "shown" in roles:
+            notes.append("Recorded prices are shown and never counted.")
+        return [" ".join(notes)] if notes else []
+
+    def record_table(self) -> list[list[str]]:
+        """Return a row for each observation."""
+        table = [["Observation", "Record", "Agents", "Aggregate"]]
+        rows = self.summary["fit"]["observations"]
+        for row in rows[:_MOST_ROWS]:
+            note = {"input": " (input)", "shown": " (not counted)"}.get(row["role"], "")
+            cells = [_name(row).capitalize() + note, self._figure(row, "observed")]
+            table.append(cells + [self._figure(row, model) for model in ("agents", "aggregate")])
+        if len(rows) > _MOST_ROWS:
+            table.append([f"{len(rows) - _MOST_ROWS:,} more are in summary.json", "", "", ""])
+        return table
+
+    def _figure(self, row: dict[str, Any], whose: str) -> str:
+        if row[whose] is None or (row["role"] == "shown" and whose != "observed"):
+            return "–"
+        money = f"{self.summary['currency']}/t" if self.summary["currency"] else "per t"
+        units = {"kg_per_worker_day": "kg", "haul_km": "km", "price_per_t": money}
+        unit = units.get(row["quantity"])
+        text = f"{rounded(row[whose])} {unit}" if unit else self.mass(row[whose])
+        counted = row["role"] == "compared" and whose != "observed"
+        return f"{text} ({signed(row[f'{whose}_error'])})" if counted else text
+
+    def aggregate_line(self) -> str:
+        """Say what the aggregate line is."""
+        line, own_a = self.line, self.result.scenario.stock.a
+        text = (
+            "The aggregate line is equation 4 of Anderson (1981): one logistic stock with "
+            f"a = {line['a']:.5g} and K = {self.mass(line['capacity_t'])}, under each year's "
+            "demand (the agents' harvest plus their shortfall). It knows nothing of patches, "
+            "travel, closed ground, weather, planting or losses."
+        )
+        if own_a != line["a"]:
+            text += (
+                f" The agents' stands grow with a = {own_a:.5g}, so the two differ in their growth "
+                "factor as well as in space."
+            )
+        return text
+
+    def msy_table(self) -> list[list[str]]:
+        """Return the aggregate line's three figures for the maximum sustainable yield."""
+        names = {
+            "exact": ("Exact, for equation 4", "K(√a − 1)/(√a + 1)"),
+            "continuous": ("With harvest spread through the year", "K ln(a)/4"),
+            "equation_6": ("Anderson's equation 6, which is too high", "K(a − 1)/4"),
+        }
+        rows = [[*names[key], rounded(msy_t)] for key, msy_t in self.line["msy_t"].items()]
+        return [["Maximum sustainable yield (MSY) of the line", "Formula", "t a year"], *rows]
+
+    def ground(self) -> str:
+        """Say how unevenly the wild stands were thinned."""
+        landscape, history = self.result.landscape, self.result.history
+        capacity_t = landscape.ground.capacity_t[landscape.wild]
+        left = history.lowest_t[landscape.wild] / capacity_t
+        stripped = np.average(left < 0.1, weights=capacity_t)
+        untouched = np.average(history.harvest_t[landscape.wild] == 0, weights=capacity_t)
+        return (
+            f"Counted by capacity, {stripped:.0%} of the wild stands are at some time less than a "
+            f"tenth full, and {untouched:.0%} are never harvested."
+        )
+
+    def work(self) -> str:
+        """Say how the daily take and the haul range."""
+        worked = self.annual.dropna(subset=["kg_per_worker_day", "haul_km"]).set_index("year")
+        if worked.empty:
+            return "Nothing was harvested, so there is no daily take and no haul."
+        take, haul = worked.kg_per_worker_day, worked.haul_km
+        text = (
+            f"Over the run a worker takes {rounded(self.summary['kg_per_worker_day'])} kg a day, "
+            f"and a tonne is hauled {rounded(self.summary['haul_km'])} km."
+        )
+        if rounded(take.max()) != rounded(take.min()):
+            text += (
+                f" The daily take is highest in {take.idxmax()}, at {rounded(take.max())} kg, and "
+                f"lowest in {take.idxmin()}, at {rounded(take.min())} kg."
+            )
+        if rounded(haul.max()) != rounded(haul.min()):
+            text += f" The yearly mean haul lies between {between(haul)} km."
+        return text
+
+
+def signed(share: float) -> str:
+    """Return an error as a percentage with its sign."""
+    return f"{share:+z.1%}".replace("-", "−")
+
+
+def between(values: Any) -> str:
+    """Return the least and the greatest of some values."""
+    return f"{rounded(values.min())} and {rounded(values.max())}"
+
+
+def _name(row: dict[str, Any]) -> str:
+    return f"{_QUANTITIES[row['quantity']]} {span(row['year'], row['to_year'])}"
+
+
+def _verdict(rows: list[dict[str, Any]], error: str, lies: str, misses: str) -> str:
+    rows = [row for row in rows if row[error] is not None]
+    if not rows:
+        return ""
+    missed = sorted(
+        (row for row in rows if abs(row[error]) > _AGREEMENT), key=lambda row: -abs(row[error])
+    )
+    kind = "stock" if error == "aggregate_error" else "observation"
+    met = f"{len(rows) - len(missed)} of {count(len(rows), kind)}"
+    text = f"{lies} within {_AGREEMENT:.0%} of the record for {met}."
+    if named := [f"the {_name(row)} ({signed(row[error])})" for row in missed]:
+        text += f" {misses} {joined(named)}."
+    return text

@@ -1,0 +1,153 @@
+"""Which parts a run had, and what they did."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from abm.staffing import CrewKind
+from landscapes.parameters import Parameters, Part
+from scenarios.reports.run.findings import between, signed
+from scenarios.results.data import RunData
+from scenarios.results.rounding import Mass, count, rounded
+from scenarios.schema.sections import walk
+
+_MOST_CHARACTERS = 200
+
+
+def parts_table(result: RunData) -> list[list[str]]:
+    """Return a row for each behaviour, rule and optional part: its section and what it is."""
+    table = [["Section", "What it is, and its settings"]]
+    for keys, section in walk(result.scenario):
+        if isinstance(section, CrewKind):
+            part: Parameters = section.new_behaviour()
+            settings = {key: value for key, value in section if key in ("crew_size", "share")}
+            settings |= {"free_travel": True} if getattr(section, "free_travel", False) else {}
+        elif _is_part(keys):
+            part, settings = section, {}
+        else:
+            continue
+        meaning = " ".join((type(part).__doc__ or "").strip().partition("\n\n")[0].split())
+        settings |= part.to_table()
+        if isinstance(part, Part):
+            meaning = f"{settings.pop(part.selector)}: {meaning}".removesuffix(": ")
+        listed = ", ".join(f"{key} = {_brief(value)}" for key, value in settings.items())
+        table.append([".".join(keys), f"{meaning} ({listed})" if listed else meaning])
+    return table
+
+
+def _is_part(keys: tuple[str, ...]) -> bool:
+    if len(keys) == 2:
+        return keys[0] in ("rules", "ecology", "plants", "plantations")
+    return keys in (("harvest",), ("survey",), ("economics",))
+
+
+def changed_keys(result: RunData) -> list[str]:
+    """Say which keys were set on top of the scenario."""
+    changes = [f"{key} = {_brief(value)}" for key, value in result.summary["changes"].items()]
+    return [f"Changed for this run: {'; '.join(changes)}."] if changes else []
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, dict):
+        if "file" in value:
+            return str(value["file"]).rpartition("/")[2]
+        if len(value) > 3:
+            return f"a table of {len(value):,}"
+        return "{" + ", ".join(f"{key}: {_brief(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    text = "none" if value is None else json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= _MOST_CHARACTERS else f"{text[:_MOST_CHARACTERS]}…"
+
+
+def closed_ground(result: RunData) -> list[str]:
+    """Say how much ground was closed, and how it stood when the stock was lowest."""
+    history, wild = result.history, result.landscape.wild
+    capacity_t = result.landscape.ground.capacity_t[wild]
+    years = np.flatnonzero(history.closed[:, wild].any(axis=1))
+    if not years.size:
+        return []
+    share = np.mean([capacity_t[history.closed[year, wild]].sum() for year in years])
+    text = (
+        f"Ground is closed in {count(years.size, 'year')}, on average "
+        f"{share / capacity_t.sum():.0%} of the wild capacity."
+    )
+    low = years[result.annual.stock_end_t.to_numpy()[years].argmin()]
+    closed, stock_t = history.closed[low, wild], history.stock_t[low, wild]
+    if not closed.all():
+        shut, worked = (stock_t[part].sum() / capacity_t[part].sum() for part in (closed, ~closed))
+        text += (
+            f" At the end of {result.scenario.years[low]}, the leanest such year, closed stands "
+            f"hold {shut:.0%} of their capacity and open ones {worked:.0%}."
+        )
+    return [text]
+
+
+def money(result: RunData) -> str:
+    """Say what the harvest earned and cost."""
+    annual, economics = result.annual, result.scenario.economics
+    assert economics
+    currency, value = economics.currency, result.summary["net_present_value"]
+    text = (
+        f"Profit adds up to {rounded(annual.profit.sum())} {currency}. Discounted to "
+        f"{result.scenario.start_year} at {100 * economics.discount_rate:g}% a year, its net "
+        f"present value is {rounded(value)} {currency}."
+    )
+    if losses := int((annual.profit < 0).sum()):
+        text += f" The harvest makes a loss in {count(losses, 'year')}."
+    if annual.tax.any():
+        text += f" The tax raises {rounded(annual.tax.sum())} {currency}."
+    if annual.harvest_t.any():
+        text += (
+            f" Gathering a tonne costs between {between(annual.gathering_cost_per_t)} {currency}."
+        )
+    if any(point.quantity == "price_per_t" for point in result.scenario.observed):
+        text += " Recorded prices are shown beside that cost and are not counted in the fit."
+    return text
+
+
+def quota_price(result: RunData) -> str:
+    """Say what quota was leased for."""
+    prices = result.annual.quota_price_per_t
+    if prices.isna().all():
+        return "No quota was leased."
+    return f"Quota is leased for between {between(prices)} {result.summary['currency']} a tonne."
+
+
+def surveys(result: RunData) -> str:
+    """Say how far the surveys lay from the truth."""
+    done = result.annual.dropna(subset="surveyed_stock_t")
+    text = f"Managers see the stock only through {count(len(done), 'survey')}."
+    done = done[done.stock_before_harvest_t > 0]
+    if len(done):
+        errors = done.surveyed_stock_t / done.stock_before_harvest_t - 1
+        text += (
+            f" The mean error is {signed(errors.mean())} of the true stock, and the largest is "
+            f"{signed(errors[errors.abs().idxmax()])}."
+        )
+    return text
+
+
+def weather(result: RunData) -> str:
+    """Say how the years varied."""
+    factor = result.annual.set_index("year").weather
+    return (
+        f"Across the region, weather multiplies growth by {factor.min():.2f} in the worst year, "
+        f"{factor.idxmin()}, and by {factor.max():.2f} in the best, {factor.idxmax()}."
+    )
+
+
+def planting(result: RunData) -> str:
+    """Say what was planted and lost."""
+    annual, landscape = result.annual, result.landscape
+    mass = Mass.for_capacity(landscape.capacity_t)
+    text = f"Wild growth comes to {mass(annual.growth_t.sum())} over the run."
+    if annual.planted_t.any():
+        text += f" Planting adds {mass(annual.planted_t.sum())}."
+    if annual.lost_t.any():
+        text += f" Losses other than harvest take {mass(annual.lost_t.sum())}."
+    if landscape.planted and annual.harvest_t.any():
+        share = result.history.harvest_t[landscape.wild.stop :].sum() / annual.harvest_t.sum()
+        text += f" Plantations give {share:.0%} of the harvest."
+    return text

@@ -1,0 +1,124 @@
+"""The report of one run."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from scenarios import figures
+from scenarios.figures.film import Film
+from scenarios.figures.panels import settle
+from scenarios.figures.style import new_figure
+from scenarios.reports.headlines import limit_warning
+from scenarios.reports.page import Picture, Section, write_page
+from scenarios.reports.run import parts
+from scenarios.reports.run.findings import Findings
+from scenarios.reports.run.player import player
+from scenarios.results.data import RunData
+from scenarios.results.rounding import count, rounded
+
+_SYNTHETIC = (
+    "The stands are synthetic: the program made them, and no survey did. The maps show how "
+    "depletion can spread, not where shrub stood."
+)
+# By the stem of each file under figures/.
+_PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
+    "stock": (
+        figures.plot_stock,
+        "Harvestable shrub at the turn of each year, with the year's harvest below.",
+    ),
+    "depletion": (
+        figures.plot_depletion,
+        "The share of each wild stand's capacity that is gone, on one colour scale. North is up.",
+    ),
+    "take": (
+        figures.plot_take,
+        "What a worker takes in a day, and how far a tonne is hauled. Idle years are blank.",
+    ),
+    "growth": (
+        figures.plot_growth,
+        "Each year's growth against the stock that it grew from. The star is the exact MSY of the "
+        "aggregate line.",
+    ),
+    "money": (
+        figures.plot_money,
+        "Wages and hauling for a tonne, beside the price. Profit is after all costs and tax.",
+    ),
+    "earnings": (
+        figures.plot_earnings,
+        "Earnings after hauling, handling and tax. The Gini coefficient is 0 when a worker in "
+        "every crew earns the same in the year, and nears 1 when one crew earns all.",
+    ),
+    "quota_price": (figures.plot_quota_price, "The mean price at which quota is leased."),
+    "surveys": (figures.plot_surveys, "Surveys beside the stock that they measure."),
+    "weather": (figures.plot_weather, "The weather's factor on growth, averaged by capacity."),
+    "planting": (figures.plot_planting, "What changes the stock, apart from harvest."),
+}
+
+
+def write_report(result: RunData, folder: Path, film: Film) -> None:
+    """Write ``report.html`` and ``figures/`` into a folder."""
+    scenario = result.scenario
+    sections = [*_main_sections(result), *_part_sections(result), _setup_section(result)]
+    write_page(
+        folder, scenario.title, scenario.description, sections, "run.html", player=player(film)
+    )
+
+
+def _main_sections(result: RunData) -> list[Section]:
+    say = Findings(result)
+    brief = [say.outcome(), say.against_aggregate(), *say.against_record()]
+    brief += [_SYNTHETIC] if result.landscape.synthetic else []
+    warnings = list(filter(None, [limit_warning(result.summary)]))
+    sections = [
+        Section("In brief", brief, warnings=warnings),
+        Section("Stock and harvest", [say.aggregate_line()], pictures=_draw(result, "stock")),
+        Section(
+            "Where the shrub went",
+            [say.ground(), *parts.closed_ground(result)],
+            pictures=_draw(result, "depletion"),
+        ),
+        Section("Daily take and haul", [say.work()], pictures=_draw(result, "take")),
+        Section("Growth and sustainable yield", (), say.msy_table(), _draw(result, "growth")),
+    ]
+    if result.summary["fit"]:
+        sections.insert(2, Section("Against the record", say.record_notes(), say.record_table()))
+    return sections
+
+
+def _part_sections(result: RunData) -> list[Section]:
+    annual = result.annual
+    planting = result.landscape.planted or annual.planted_t.any() or annual.lost_t.any()
+    parts_on = (
+        ("profit" in annual, "Money", parts.money, ("money", "earnings")),
+        ("quota_price_per_t" in annual, "Tradable quota", parts.quota_price, ("quota_price",)),
+        ("surveyed_stock_t" in annual, "Surveys", parts.surveys, ("surveys",)),
+        ("weather" in annual, "Weather", parts.weather, ("weather",)),
+        (planting, "Planting and losses", parts.planting, ("planting",)),
+    )
+    return [
+        Section(title, [say(result)], pictures=_draw(result, *names))
+        for is_on, title, say, names in parts_on
+        if is_on
+    ]
+
+
+def _setup_section(result: RunData) -> Section:
+    landscape, scenario = result.landscape, result.scenario
+    area_ha = landscape.ground.area_ha[landscape.wild].sum()
+    seeds = f"The run's seed is {scenario.seed}"
+    seeds += f" and the landscape's is {scenario.landscape.seed}" if landscape.synthetic else ""
+    setup = (
+        f"The landscape has {count(landscape.wild.stop, 'wild stand')} on {rounded(area_ha)} ha, "
+        f"in cells of {landscape.grid.cell_km:g} km. {seeds}. This is one run, and other seeds "
+        "can give other numbers. scenario.toml, beside this page, repeats it."
+    )
+    return Section("What was run", [setup, *parts.changed_keys(result)], parts.parts_table(result))
+
+
+def _draw(result: RunData, *names: str) -> list[Picture]:
+    pictures = []
+    for name in names:
+        (plot, caption), figure = _PICTURES[name], new_figure()
+        plot(result, figure)
+        pictures.append(Picture(name, settle(figure), caption))
+    return pictures

@@ -1,0 +1,75 @@
+"""What a run leaves."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from abm.ledger import Aggregate
+from landscapes.errors import InputError
+from landscapes.landscape import Landscape
+from scenarios.results.history import StandHistory
+from scenarios.results.summary import summarise
+from scenarios.schema.scenario import Scenario
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from xarray import DataArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RunData:
+    """A run's numbers, as figures and reports read them. Users get it as a ``Result``."""
+
+    scenario: Scenario
+    annual: pd.DataFrame
+    landscape: Landscape  # with any plantations
+    aggregate: Aggregate  # with every value filled in
+    plants: dict[str, tuple[float, float]]
+    years_at_limit: list[int]  # those in which every crew was hired and demand still went unmet
+    map_checksums: dict[Path, str]  # as the files were when the run read them
+    _history: StandHistory | None
+
+    @property
+    def history(self) -> StandHistory:
+        """The stands through the years."""
+        if self._history is None:
+            raise InputError(
+                "This result has no maps, as it was run with maps=False. Run it again without that."
+            )
+        return self._history
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The headline figures, as in ``summary.json``."""
+        return summarise(
+            self.scenario,
+            self.annual,
+            self.landscape,
+            self.aggregate,
+            self.years_at_limit,
+            self.map_checksums,
+        )
+
+    @property
+    def stock(self) -> "DataArray":
+        """Tonnes in each cell at the end of each year, as in ``stock.nc``. Years load on use."""
+        from scenarios.results.arrays import stock_array
+
+        return stock_array(self.landscape, self.history.stock_t, self.scenario.years)
+
+    @property
+    def depletion(self) -> "DataArray":
+        """The share of each wild stand's capacity gone at its lowest, as in ``depletion.tif``."""
+        from scenarios.results.arrays import depletion_array
+
+        return depletion_array(self.landscape, self.history)
+
+    @cached_property
+    def patches(self) -> "GeoDataFrame":
+        """The connected patches of stands with their figures, as in ``stands.gpkg``."""
+        from scenarios.results.stand_maps import patch_table
+
+        return patch_table(self.landscape, self.history, self.scenario.years)

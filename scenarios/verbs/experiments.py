@@ -1,0 +1,83 @@
+"""The verbs of many runs. Each is an experiment joined to its report."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import wraps
+from pathlib import Path
+from types import ModuleType
+from typing import Any, ParamSpec
+
+import pandas as pd
+
+from scenarios.experiments import calibration, comparison, indices, optimization, sweeping, yields
+from scenarios.experiments.outcome import Outcome
+from scenarios.experiments.running.store import Store
+from scenarios.reports import experiments as reports
+from scenarios.reports.page import Section, write_page
+from scenarios.results.scenario_file import write_scenario
+from scenarios.results.text import write_csv, write_json
+from scenarios.schema.scenario import Scenario
+
+_Arguments = ParamSpec("_Arguments")
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """The result of many runs. Printing it gives the finding in words.
+
+    Attributes:
+        summary: The headline figures, as in ``summary.json``.
+        tables: Each table, by the name of its CSV file without the ending.
+        scenario: The scenario that was fitted or found best, else the first that was given.
+    """
+
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(repr=False)
+    scenario: Scenario = field(repr=False)
+    _lead: str = field(repr=False)
+    _shown: Sequence[Sequence[str]] = field(repr=False)  # the main table in words, header first
+
+    def __str__(self) -> str:
+        return self._lead
+
+
+def _verb(
+    compute: Callable[_Arguments, Outcome], report: ModuleType
+) -> Callable[_Arguments, Experiment]:
+    """Return a function with an experiment's arguments and docstring, which also reports on it."""
+
+    @wraps(compute, assigned=("__name__", "__qualname__", "__doc__"))
+    def verb(*given: _Arguments.args, **named: _Arguments.kwargs) -> Experiment:
+        found = compute(*given, **named)
+        lead, table = report.lead(found), report.table(found)
+        experiment = Experiment(found.summary, found.tables, found.scenario, lead, table)
+        if found.runner.store:
+            _publish(found, report, found.runner.store.folder)
+        return experiment
+
+    vars(verb)["__signature__"] = inspect.signature(compute).replace(return_annotation=Experiment)
+    return verb
+
+
+def _publish(found: Outcome, report: ModuleType, out: Path) -> None:
+    store = Store(out, found.runner.identity, restart=False)  # for its lock on the folder
+    with closing(store), store.publishing(found.runner.kind) as folder:
+        write_json(found.summary, folder / "summary.json")
+        for name, table in found.tables.items():
+            write_csv(table, folder / f"{name}.csv")
+        write_scenario(found.scenario, folder)
+        for number, other in enumerate(found.runner.given[1:], 2):
+            write_scenario(other, folder / f"scenario-{number}")
+        result = Section("Result", table=report.table(found), warnings=found.summary["warnings"])
+        sections = [result, *report.sections(found, **found.details)]
+        write_page(folder, report.title(found), report.lead(found), sections)
+
+
+calibrate = _verb(calibration.calibrate, reports.calibrate)
+compare = _verb(comparison.compare, reports.compare)
+msy = _verb(yields.msy, reports.msy)
+optimize = _verb(optimization.optimize, reports.optimize)
+sensitivity = _verb(indices.sensitivity, reports.sensitivity)
+sweep = _verb(sweeping.sweep, reports.sweep)

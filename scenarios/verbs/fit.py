@@ -1,0 +1,115 @@
+"""An aggregate model fitted to a file, and the folder of its report."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from abm.aggregate.likelihood import Initial
+from landscapes.errors import InputError
+from scenarios.fitting.assessment import Assessment, assess
+from scenarios.fitting.sources import read_run, read_table
+from scenarios.reports.fit import write_report
+from scenarios.results.folder import check_replaceable, replacing
+from scenarios.results.text import write_csv, write_json
+from scenarios.tables import TableOptions
+
+
+def fit(
+    source: str | PathLike[str],
+    model: str | None = None,
+    *,
+    initial: Initial | None = None,
+    fixed: Mapping[str, float] | None = None,
+    last_year: int | None = None,
+    options: TableOptions | None = None,
+    index_at: str | None = None,
+    stock_at: str | None = None,
+    profile: bool = False,
+    bootstrap: int | None = None,
+    compare: bool = False,
+    retrospective: int | None = None,
+    quotas: Sequence[float] = (),
+    horizon: int | None = None,
+    seed: int = 1,
+    out: str | PathLike[str] | None = None,
+) -> Assessment:
+    """Fit a surplus-production model to a table, or to the harvest and daily take of a run.
+
+    Args:
+        source: A CSV, TSV or xlsx file, or a folder written by ``guayule run``.
+        model: The growth law. By default "schaefer" for a table and "beverton-holt" for a run.
+        initial: The stock at the start of the first year: "K", "free" or a number. By default
+            "K" for a table and "free" for a run.
+        fixed: Known values of "r", "K" or "shape".
+        last_year: The last year to fit, if not the record's.
+        options: The table's column names, decimal mark, sheet and encoding.
+        index_at: The table's index follows the stock at the "start" of the year (the default),
+            or over a "harvest" that comes after growth.
+        stock_at: Its inventories date from the "start" (the default) or the "end" of the year.
+        profile: Whether to give profile-likelihood intervals.
+        bootstrap: The number of refits for bootstrap intervals. Projections default to 1,000.
+        compare: Whether to rank all four models by AIC.
+        retrospective: The most years to drop in a retrospective analysis.
+        quotas: Constant catches to project. By default, from 0 to 1.5 times the MSY.
+        horizon: The years to project, 20 by default. This or ``quotas`` asks for projections.
+        seed: The bootstrap's seed.
+        out: A folder for the report. It holds every analysis that the record allows, except
+            those turned off with ``bootstrap=0`` or ``retrospective=0``.
+
+    Raises:
+        InputError: The record cannot be read or fitted.
+    """
+    path = Path(source)
+    if out is not None:
+        check_replaceable(Path(out))
+        if path.resolve().is_relative_to(Path(out).resolve()):
+            raise InputError(f"The report would replace {path}. Give --out another folder.")
+        if path.is_dir() and Path(out).resolve().is_relative_to(path.resolve()):
+            raise InputError(f"A run's folder holds only the run. Give --out one outside {path}.")
+    is_run = path.is_dir()
+    if is_run and (index_at or stock_at or (options or TableOptions()) != TableOptions()):
+        raise InputError(f"{path} is a folder, and options that describe a table do not apply.")
+    record = (
+        read_run(path)
+        if is_run
+        else read_table(path, options or TableOptions(), index_at or "start", stock_at or "start")
+    )
+    if last_year is not None:
+        record = record.until(last_year)
+    assessment = assess(
+        record,
+        model,
+        initial=initial,
+        fixed=fixed,
+        profile=profile,
+        bootstrap=bootstrap,
+        compare=compare,
+        retrospective=retrospective,
+        quotas=quotas,
+        horizon=horizon,
+        seed=seed,
+        full=out is not None,
+    )
+    if out is not None:
+        _save(assessment, Path(out))
+    return assessment
+
+
+def _save(fit: Assessment, out: Path) -> None:
+    yearly = {
+        "year": fit.series.years,
+        "catch": fit.series.catch,
+        "index": fit.series.index,
+        "fitted_index": fit.fitted_index,
+        "inventory": fit.series.inventory,
+        "stock_start": fit.stock[:-1],
+        "stock_end": fit.stock[1:],
+    }
+    if fit.source.true_stock is not None:
+        yearly["true_stock_end"] = fit.source.true_stock[1:]
+    with replacing(out, "fit") as folder:
+        write_json(fit.summary(), folder / "fit.json")
+        write_csv(pd.DataFrame(yearly), folder / "fitted.csv")
+        write_report(fit, folder)

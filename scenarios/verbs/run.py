@@ -1,0 +1,74 @@
+"""One run, and the result that it gives."""
+
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from scenarios.reports.headlines import as_html, headlines
+from scenarios.results.data import RunData
+from scenarios.results.recorder import simulate
+from scenarios.schema.scenario import Scenario
+
+
+class Result(RunData):
+    """A finished run.
+
+    ``scenario``, ``annual``, ``summary``, ``stock``, ``depletion``, ``patches`` and ``save`` are
+    public. The other attributes serve the figures and may change.
+
+    Attributes:
+        scenario: What was run.
+        annual: A row a year, as in ``annual.csv``.
+    """
+
+    def save(
+        self, folder: str | PathLike[str], figures: bool = True, animate: bool = False
+    ) -> None:
+        """Write the result folder, whole or not at all.
+
+        Args:
+            folder: A new or empty folder, or one with an earlier result, which is replaced.
+            figures: Whether to write ``figures/`` and ``report.html``.
+            animate: Whether to write ``depletion.gif``.
+
+        Raises:
+            InputError: The folder holds anything else, or the run kept no maps.
+        """
+        from scenarios.results.saving import saving
+
+        with saving(self, Path(folder)) as draft:
+            if figures or animate:
+                self._draw(draft, figures, animate)
+
+    def _draw(self, folder: Path, figures: bool, animate: bool) -> None:
+        # Imported here, so that a run without pictures never loads Matplotlib.
+        from scenarios.figures.film import Film
+        from scenarios.reports.run.report import write_report
+
+        film = Film(self)
+        if figures:
+            write_report(self, folder, film)
+        if animate:
+            film.write_gif(folder / "depletion.gif")
+
+    def __repr__(self) -> str:
+        lines = dict(headlines(self.summary))
+        return f"<Result of {self.scenario.title!r}: {lines['Years']}, stock {lines['Stock']}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary)
+
+
+def run(
+    scenario: Scenario, *, maps: bool = True, progress: Callable[[int, int], None] | None = None
+) -> Result:
+    """Run a scenario and return its result. Nothing is written.
+
+    Args:
+        scenario: What ``load`` returned.
+        maps: Whether to keep every stand's stock in every year. Many runs are lighter without.
+        progress: Called after each year with the years done and the years in all.
+    """
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"run takes a scenario. Write run(load({scenario!r})).")
+    return Result(**vars(simulate(scenario, maps, progress)))

@@ -1,0 +1,125 @@
+import html
+import re
+
+import pytest
+from PIL import Image
+
+from scenarios import load, run
+from scenarios.figures.film import Film
+from scenarios.reports.run import player
+from scenarios.reports.run.findings import Findings
+
+TITLE = "</title><script>alert(1)</script>"
+SCENARIO = """
+end_year = 1986
+fitted = ["stock.a"]
+[landscape]
+kind = "synthetic"
+radius_km = 20
+capacity_t = 9000
+[harvest]
+shrub_t = 1000
+[observations]
+points = [
+    { quantity = "stock_start_t", year = 1981, value = 9000 },
+    { quantity = "stock_end_t", year = 1981, value = 8000 },
+    { quantity = "stock_start_t", year = 1982, value = 4000 },
+]
+"""
+
+
+@pytest.fixture(scope="module")
+def scenario(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "small.toml"
+    path.write_text(SCENARIO)
+    return load(path)
+
+
+@pytest.fixture(scope="module")
+def saved(scenario, tmp_path_factory):
+    changes = {"title": TITLE, "economics.currency": "<i>$", "rules.reserve.share": 0.3}
+    result, folder = run(load(scenario, changes)), tmp_path_factory.mktemp("saved")
+    result.save(folder, animate=True)
+    return result, folder
+
+
+def test_the_report_says_what_its_agreement_is_worth(saved):
+    text = html.unescape((saved[1] / "report.html").read_text(encoding="utf-8"))
+    text = re.sub(r"base64,[^\"]*", "", text)
+    # A full landscape does not grow, so 8,000 t end the first year.
+    for words in (
+        "within 10% of the record for 1 of 2 observations",
+        "They miss the stock at the start of 1982 (+100.0%)",
+        "a fit, not a validation",
+        "start of 1981 is an input",
+        "The stands are synthetic",
+        "rules.reserve.share = 0.3",
+        "Ground is closed in 6 years",
+        "net present value",
+    ):
+        assert words in text
+    assert "cedros" not in text.lower()
+    assert not re.search(r"\bkt\b", text)
+
+
+def test_users_text_stays_text_and_nothing_is_fetched(saved):
+    page = (saved[1] / "report.html").read_text(encoding="utf-8")
+    assert TITLE not in page and "<i>" not in page
+    assert all(link.startswith("data:") for link in re.findall(r'(?:src|href)="(.*?)"', page))
+
+
+def test_each_part_has_its_pictures_and_the_gif_every_year(saved):
+    names = {path.stem for path in (saved[1] / "figures").iterdir()}
+    assert names == {"stock", "depletion", "take", "growth", "money", "earnings"}
+    with Image.open(saved[1] / "depletion.gif") as gif:
+        assert gif.n_frames == 7
+
+
+def test_the_slider_skips_years_to_keep_within_its_bytes(saved, monkeypatch):
+    film = Film(saved[0])
+    every_year = sum(map(len, player._frames(film).values()))
+    monkeypatch.setattr(player, "_MOST_FRAME_BYTES", every_year * 2 // 3)
+    frames = player._frames(film)
+    assert sum(map(len, frames.values())) <= every_year * 2 // 3
+    assert {"Start of 1981", "End of 1986"} <= set(map(str, frames))
+
+
+def test_the_sentences_follow_the_run(scenario):
+    def findings(changes):
+        return Findings(run(load(scenario, changes)))
+
+    assert "agree" in findings({"harvest.shrub_t": 0}).against_aggregate()
+    few_hands = findings({"harvesters.max_workers": 10, "harvest.shrub_t": 5000})
+    assert "cannot be met in 1982 (year 2 of the run)" in few_hands.against_aggregate()
+    assert "1 year earlier" in few_hands.against_aggregate()
+    assert "validation" not in " ".join(findings({"fitted": []}).against_record())
+
+
+def test_one_bare_stand_for_one_year_has_a_report(scenario, tmp_path):
+    changes = {"landscape.kind": "uniform", "landscape.capacity_t": 1, "stock.initial_t": 0}
+    run(load(scenario, changes | {"end_year": 1981})).save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Nothing was harvested" in page
+    assert not re.search(r"[ >](nan|inf|None)\b", page)
+
+
+def test_the_slider_moves_the_map_and_the_marker_offline(saved, browser_page):
+    page = browser_page
+    page.context.set_offline(True)
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto((saved[1] / "report.html").as_uri())
+
+    def slide_to(position):
+        page.locator("#year").fill(str(position))
+        return page.locator("#stands").screenshot(), page.locator("#marker").bounding_box()["x"]
+
+    first_map, first_x = slide_to(0)
+    assert page.inner_text("#moment") == "Start of 1981: stock 9,000 t"
+    later_map, later_x = slide_to(4)
+    assert page.inner_text("#moment").startswith("End of 1984")
+    assert later_map != first_map and later_x > first_x
+    page.click("#play")
+    page.wait_for_selector("#moment b:text('End of 1986')")
+    assert page.inner_text("#play") == "Play"
+    assert page.inner_text("h1") == TITLE
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -1,9 +1,10 @@
-from .behaviours import Behaviour
-from .camps import Camps
-from .dated import parameter  # from landscapes; a lazy stub can import only from its own package
-from .harvester import Crews, Harvester
+from .crews.behaviours import Behaviour
+from .crews.camps import Camps
+from .crews.harvester import Crews, Harvester
+from .management.plan import Plan
+from .management.rules import HarvestRule
 from .model import HarvestModel
-from .rules import HarvestRule, Plan
+from .schedules import parameter  # from landscapes; a lazy stub imports only from its own package
 
 __all__ = [
     "Behaviour",

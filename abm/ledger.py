@@ -1,17 +1,11 @@
 """The books: a row a year, with the aggregate model kept beside the agents."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import mesa
 
 from abm.aggregate.anderson import grow
-from abm.economics import per
-from abm.season import Season
 from landscapes.parameters import Parameters, parameter
-
-if TYPE_CHECKING:
-    from abm.model import HarvestModel
 
 FIRST_COLUMNS = (
     "year",
@@ -47,42 +41,24 @@ class Ledger:
         latest: The last row, or nothing before the first year ends.
     """
 
-    def __init__(self, model: "HarvestModel") -> None:
-        given = model.setup.aggregate
-        self.a = given.a or model.setup.stock.a
-        self.capacity_t = given.capacity_t or model.landscape.capacity_t
-        self.initial_t = model.stands.total_t if given.initial_t is None else given.initial_t
+    def __init__(self, given: Aggregate, a: float, capacity_t: float, initial_t: float) -> None:
+        self.a = given.a or a
+        self.capacity_t = given.capacity_t or capacity_t
+        self.initial_t = initial_t if given.initial_t is None else given.initial_t
         self.latest: dict[str, float] = {}
-        self.datacollector = mesa.DataCollector({name: _reporter(name) for name in FIRST_COLUMNS})
+        self.datacollector = self._collector(FIRST_COLUMNS)
 
-    def close_year(self, model: "HarvestModel", growth: dict[str, float], season: Season) -> None:
-        """Record the year that has just been harvested."""
+    def close_year(self, row: dict[str, float]) -> None:
+        """Take the row of the year that has just been harvested, and add the aggregate stock."""
         aggregate_t = self.latest.get("aggregate_stock_end_t", self.initial_t)
         grown_t = float(grow(aggregate_t, self.a, self.capacity_t))
-        row = {
-            "year": model.year,
-            **growth,
-            "harvest_t": season.harvest_t,
-            "stock_end_t": model.stands.total_t,
-            "shortfall_t": season.shortfall_t,
-            "worker_days": season.worker_days,
-            "kg_per_worker_day": per(1000 * season.harvest_t, season.worker_days),
-            "haul_km": per(float(model.workforce.state.tonne_km.sum()), season.harvest_t),
-            "aggregate_stock_end_t": max(grown_t - season.harvest_t - season.shortfall_t, 0.0),
-            "crews": model.workforce.crews_this_year,
-            **model.manager.findings,
-            **(season.accounts.settle(season) if season.accounts else {}),
-        }
+        row["aggregate_stock_end_t"] = max(grown_t - row["harvest_t"] - row["shortfall_t"], 0.0)
         if not self.latest:  # the parts in use have now shown which columns they add
-            names = dict.fromkeys([*FIRST_COLUMNS, "crews", *row])
-            self.datacollector = mesa.DataCollector({name: _reporter(name) for name in names})
+            self.datacollector = self._collector((*FIRST_COLUMNS, "crews", *row))
         self.latest = row
-        self.datacollector.collect(model)
 
+    def _collector(self, columns: tuple[str, ...]) -> mesa.DataCollector:
+        return mesa.DataCollector({name: partial(self._report, name) for name in columns})
 
-def _reporter(name: str) -> partial[float]:
-    return partial(_latest, name)
-
-
-def _latest(name: str, model: "HarvestModel") -> float:
-    return model.ledger.latest[name]
+    def _report(self, column: str, _model: mesa.Model) -> float:
+        return self.latest[column]

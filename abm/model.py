@@ -1,20 +1,21 @@
 """The Mesa model. One step is a year."""
 
-from functools import cached_property
-
 import mesa
 import numpy as np
 import pandas as pd
 
-from abm.country import Country
-from abm.ecology import Nature, add_plantations
+from abm.crews.access import Access
+from abm.crews.hiring import Workforce
+from abm.economy.accounts import Accounts
+from abm.economy.markets import Markets
+from abm.inputs import Setup
 from abm.ledger import Ledger
-from abm.manager import Manager
-from abm.plants import Plants
+from abm.management.manager import Manager
+from abm.management.plan import Plan, Setting
 from abm.season import Season
-from abm.setup import Setup
-from abm.stands import Stands
-from abm.workforce import Workforce
+from abm.stock.growth import Nature
+from abm.stock.plantations import add_plantations
+from abm.stock.stands import Stands
 from landscapes.grid import Floats
 
 
@@ -38,26 +39,50 @@ class HarvestModel(mesa.Model):
         self.landscape, fields = add_plantations(setup.landscape.build(), plantations)
         self.stands = Stands(self.landscape, setup.stock)
         self.nature = Nature(self.landscape, setup.stock, setup.ecology, fields, weather)
-        self.country = Country(self.landscape, setup.harvesters)
-        self.plants = Plants(self.landscape, setup.plants)
-        guess_kg = self.country.guess_kg(self.stands.total_t)
-        self.workforce = Workforce(setup.harvesters, self.plants.market_count, guess_kg, self.rng)
-        self.ledger = Ledger(self)
-        self.manager = Manager(self, surveys)
+        self.access = Access(self.landscape, setup.harvesters)
+        self.markets = Markets(self.landscape, setup.plants)
+        stock_t = self.stands.total_t
+        self.workforce = Workforce(
+            self,
+            setup.harvesters,
+            self.markets.market_count,
+            self.access.guess_kg(stock_t),
+            self.rng,
+        )
+        self.ledger = Ledger(setup.aggregate, setup.stock.a, self.landscape.capacity_t, stock_t)
+        setting = Setting(self.landscape, self.markets, setup.years)
+        self.manager = Manager(
+            setup.all_rules(), setting, setup.survey, self.stands, self.access.ease, surveys
+        )
+        for key, rule in self.manager.rules.items():
+            rule.start(self, key)
 
     def step(self) -> None:
         """Advance one year. After the last year it does nothing."""
         if self.year > self.setup.end_year:
             return
-        growth = self.nature.grow(self.stands, self.year, self.year - self.setup.start_year)
-        season = Season(self, self.manager.plan(self))
+        years_gone = self.year - self.setup.start_year
+        growth = self.nature.grow(self.stands, self.year, years_gone)
+        season = self._open_season(self.manager.plan(self.year, self.ledger.latest))
         for workers in season.trips():
             season.hire(workers)
-            self.workforce.choose_camps(self, season.camps)
+            self.workforce.choose_camps(season.camps)
             season.work()
-        self.ledger.close_year(self, growth, season)
+        self.ledger.close_year(
+            {"year": self.year, "stock_end_t": self.stands.total_t}
+            | growth
+            | season.close()
+            | self.manager.findings
+            | season.settle(years_gone, self.setup.trades_quota)
+        )
+        self.datacollector.collect(self)
         self.year += 1
         self.running = self.year <= self.setup.end_year
+
+    def _open_season(self, plan: Plan) -> Season:
+        economics, markets = self.setup.economics, self.markets.markets(plan.year)
+        accounts = economics and Accounts(economics, plan.year, plan.tax_per_t, self.workforce)
+        return Season(plan, markets, self.stands, self.access, self.workforce, accounts)
 
     def discard(self) -> None:
         """Empty a finished model. It and its agents refer to each other, and would linger."""
@@ -73,8 +98,7 @@ class HarvestModel(mesa.Model):
         """That record as a table with a row a year."""
         return self.datacollector.get_model_vars_dataframe()
 
-    @cached_property
+    @property
     def haul_km(self) -> Floats:
-        """The length of each stand's least-cost path to the nearest plant."""
-        ground = self.landscape.ground
-        return self.landscape.haul(list(self.plants.places.values()), ground.x_km, ground.y_km).km
+        """The length of each stand's least-cost path to the nearest market."""
+        return self.markets.haul_km

@@ -9,7 +9,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from abm import Behaviour, HarvestRule
-from abm.ecology import Ecology
+from abm.stock.growth import Ecology
 from scenarios import InputError
 
 
@@ -45,7 +45,7 @@ def with_rules(*names):
 def run_checked(scenario):
     model = scenario.build()
     plans, make_plan = [], model.manager.plan
-    model.manager.plan = lambda model: plans.append(make_plan(model)) or plans[-1]
+    model.manager.plan = lambda *given: plans.append(make_plan(*given)) or plans[-1]
     end_t = model.stands.total_t
     for _ in scenario.years:
         model.step()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from abm.days import CROWD
+from abm.crews.days import CROWD
 
 DAYS = 30
 ONE_TRIP = {

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abm.economics import gini
+from abm.economy.accounts import gini
 from scenarios import run
 
 HEAVY = {"harvest.shrub_t": 1500}

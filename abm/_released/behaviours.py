@@ -1,0 +1,1 @@
+from abm.crews.behaviours import *  # noqa: F403

@@ -1,0 +1,5 @@
+from abm.stock.ecology.process import Change
+from abm.stock.growth import Ecology, Nature
+from abm.stock.plantations import Plantation, add_plantations
+
+__all__ = ["Change", "Ecology", "Nature", "Plantation", "add_plantations"]

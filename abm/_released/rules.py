@@ -1,0 +1,1 @@
+from abm.management.rules import *  # noqa: F403

@@ -1,0 +1,15 @@
+"""How crews choose camps. Each module holds one behaviour, which registers itself by name."""
+
+from abm.crews.behaviours import explore, gravity, learned_map, logit, nearest, perfect, wander
+from abm.crews.behaviours.base import Behaviour
+
+__all__ = [
+    "Behaviour",
+    "explore",
+    "gravity",
+    "learned_map",
+    "logit",
+    "nearest",
+    "perfect",
+    "wander",
+]

@@ -1,0 +1,91 @@
+"""Explore, exploit, imitate: trial and error, with news from acquaintances."""
+
+import numpy as np
+
+from abm.compiling import compiled
+from abm.crews.behaviours.base import Behaviour
+from abm.crews.camps import Camps, drawn
+from abm.crews.harvester import NO_CAMP, Crews
+from landscapes.grid import Flags, Floats, Ints
+from landscapes.parameters import parameter
+
+
+class ExploreExploitImitate(Behaviour):
+    """Try new ground now and then. Otherwise go where you, or an acquaintance, did best."""
+
+    name = "explore-exploit-imitate"
+
+    explore: float = parameter(
+        0.2, "The chance of trying new ground on a trip.", basis="assumed", ge=0, le=1
+    )
+    imitate: float = parameter(
+        0.3, "Otherwise, the chance of asking an acquaintance.", basis="assumed", ge=0, le=1
+    )
+    restless: float = parameter(
+        1.0,
+        "A crew always explores if it knows no camp with this share of the mean reported take.",
+        basis="assumed",
+        ge=0,
+        le=10,
+    )
+    scouted: int = parameter(
+        3, "An explorer takes the nearest of this many random spots.", basis="assumed", ge=1, le=100
+    )
+
+    def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
+        workforce = crews.model.workforce
+        return _choose(
+            crews.rows,
+            workforce.state.best_camp,
+            workforce.state.best_kg,
+            workforce.ties,
+            camps.x_km,
+            camps.y_km,
+            camps.haul_km,
+            camps.is_open,
+            camps.cumulative_ha,
+            self.explore,
+            self.imitate,
+            self.restless * camps.mean_expected_kg,
+            crews.model.rng.random((len(crews), 3 + self.scouted)),
+        )
+
+
+@compiled
+def _choose(
+    rows: Ints,
+    best_camp: Ints,
+    best_kg: Floats,
+    ties: Ints,
+    x_km: Floats,
+    y_km: Floats,
+    haul_km: Floats,
+    is_open: Flags,
+    cumulative_ha: Floats,
+    explore: float,
+    imitate: float,
+    poor_kg: float,
+    chances: Floats,
+) -> Ints:
+    chosen = np.empty_like(rows)
+    for turn, crew in enumerate(rows):
+        own = best_camp[crew]
+        if own != NO_CAMP and not is_open[own]:
+            best_kg[crew] = 0.0
+        camp, kg = own, best_kg[crew]
+        if chances[turn, 0] < imitate:
+            other = ties[crew, int(chances[turn, 1] * ties.shape[1])]
+            if best_kg[other] > kg and is_open[best_camp[other]]:
+                camp, kg = best_camp[other], best_kg[other]
+        if kg <= poor_kg or chances[turn, 2] < explore:
+            nearest_km = np.inf
+            for chance in chances[turn, 3:]:
+                spot = drawn(cumulative_ha, chance)
+                if own == NO_CAMP:  # a new crew sets out from the plant
+                    away_km = haul_km[spot]
+                else:
+                    away_km = np.sqrt((x_km[spot] - x_km[own]) ** 2 + (y_km[spot] - y_km[own]) ** 2)
+                if away_km < nearest_km:
+                    camp, nearest_km = spot, away_km
+        chosen[turn] = camp
+    return chosen

@@ -1,0 +1,153 @@
+"""The ``[harvesters]`` section: who the crews are and how fast they work."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, model_validator
+
+from abm.crews.behaviours import Behaviour
+from abm.crews.days import TAKE_FORMS, TakeCurve
+from landscapes.grid import Floats
+from landscapes.parameters import Parameters, parameter, refuse
+
+MAX_CREWS = 2_000_000
+
+
+class CrewKind(Parameters):
+    """Crews of one size and behaviour. The behaviour's own keys stand beside these."""
+
+    model_config = ConfigDict(extra="allow")
+
+    behaviour: str = parameter(Behaviour.default_name, "How crews choose their camps.")
+    crew_size: int = parameter(10, "Workers in a crew.", "workers", "assumed", ge=1, le=10_000)
+
+    @classmethod
+    def behaviour_class(cls, table: Mapping[str, Any]) -> type[Behaviour]:
+        """Return the behaviour that a table chooses."""
+        return Behaviour.named(table.get("behaviour", Behaviour.default_name))
+
+    @classmethod
+    def known_keys(cls, table: Mapping[str, Any]) -> set[str]:
+        return super().known_keys(table) | set(cls.behaviour_class(table).model_fields)
+
+    @classmethod
+    def advice(cls, key: str, known: set[str]) -> str:
+        return Behaviour.advice(key, known)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_behaviour(cls, table: Any) -> Any:
+        if not isinstance(table, Mapping):
+            return table
+        behaviour = cls.behaviour_class(table)
+        for key in behaviour.model_fields.keys() & cls.model_fields.keys():
+            raise refuse(f"'{behaviour.name}' must give its parameter another name.", key)
+        own = {key: table[key] for key in behaviour.model_fields if key in table}
+        return {**table, **dict(behaviour.model_validate(own))}
+
+    def new_behaviour(self) -> Behaviour:
+        """Return the behaviour, with no memory of any run."""
+        return Behaviour.named(self.behaviour).model_validate(self.model_extra)
+
+
+class CrewGroup(CrewKind):
+    """A part of the workforce that differs from the rest."""
+
+    share: float = parameter(..., "Its share of all workers.", gt=0, le=1)
+
+
+class Staffing(CrewKind):
+    """The crews, and what a day's work yields."""
+
+    take_form: Literal["linear", "holling", "ivlev"] = parameter(
+        "holling", "How the take rises with density and saturates.", basis="assumed"
+    )
+    max_take_kg: float = parameter(
+        1200.0,
+        "The take in dense shrub with no time lost.",
+        "kg/worker-day",
+        "assumed",
+        gt=0,
+        le=1e6,
+    )
+    half_density_t_per_ha: float = parameter(
+        1.0, "The density that gives half that take.", "t/ha", "assumed", ge=1e-6, le=1e6
+    )
+    least_take_kg: float = parameter(
+        10.0, "A crew that can take no more goes home.", "kg/worker-day", "assumed", ge=0.001
+    )
+    hardest_ease: float = parameter(
+        0.2, "The share of the take left on the roughest ground.", "", "assumed", gt=0, le=1
+    )
+    rough_power: float = parameter(
+        4.0,
+        "Ease is hardest_ease ^ (roughness ^ this). The higher, the less of the ground is hard.",
+        basis="assumed",
+        gt=0,
+        le=100,
+    )
+    half_haul_km: float = parameter(
+        300.0, "The haul over level ground that halves the take.", "km", "assumed", gt=0
+    )
+    reach_km: float = parameter(5.0, "How far from camp a crew works.", "km", "assumed", ge=0.01)
+    walk_km_per_day: float = parameter(
+        30.0, "A whole day's walk, which prices the way from camp and back.", "km", "assumed", gt=0
+    )
+    free_travel: bool = parameter(
+        False, "One camp reaches every stand, and nothing is lost to access or hauling."
+    )
+    trips_per_year: int = parameter(12, "Trips in a year.", "", "assumed", ge=1, le=365)
+    trip_days: int = parameter(20, "Working days in a trip.", "days", "assumed", ge=1, le=365)
+    max_workers: int = parameter(
+        20_000, "The most that can be hired at once.", "workers", "assumed", ge=1
+    )
+    acquaintances: int = parameter(3, "The crews that each talks to.", "", "assumed", ge=1, le=20)
+    forgetting: float = parameter(
+        0.15,
+        "The share of what is known of a camp that fades each year.",
+        "",
+        "assumed",
+        ge=0,
+        le=1,
+    )
+    mix: dict[str, CrewGroup] = parameter({}, "Other groups of crews, by any name.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.trips_per_year * self.trip_days > 366:
+            raise refuse("that is more than a year of days.", "trips_per_year", "trip_days")
+        if self.least_take_kg >= self.max_take_kg:
+            raise refuse(
+                "no crew would ever work. Lower the first.", "least_take_kg", "max_take_kg"
+            )
+        if sum(group.share for group in self.mix.values()) > 1 + 1e-9:
+            keys = (f"mix.{name}.share" for name in self.mix)
+            raise refuse("the shares add up to more than 1.", *keys)
+        for kind, share in self.groups():
+            if self.max_workers * share < kind.crew_size:
+                raise refuse("there are too few workers for one crew.", "max_workers", "crew_size")
+            if self.max_workers / kind.crew_size > MAX_CREWS:
+                raise refuse(f"the limit is {MAX_CREWS:,} crews.", "max_workers", "crew_size")
+        return self
+
+    def groups(self) -> list[tuple[CrewKind, float]]:
+        """Return each kind of crew with its share of the workers."""
+        rest = 1 - sum(group.share for group in self.mix.values())
+        mixed = [(self.mix[name], self.mix[name].share) for name in sorted(self.mix)]
+        return [*([(self, rest)] if rest > 1e-9 else []), *mixed]
+
+    def ease(self, roughness: Floats) -> Floats:
+        """Return the share of the take that ground of some roughness leaves."""
+        return (1.0 if self.free_travel else self.hardest_ease) ** roughness**self.rough_power
+
+    @property
+    def curve(self) -> TakeCurve:
+        """The take against density, as the compiled days read it."""
+        form = TAKE_FORMS.index(self.take_form)
+        return TakeCurve(form, self.max_take_kg, self.half_density_t_per_ha, self.least_take_kg)
+
+    @property
+    def walking_reach_km(self) -> float:
+        """The reach from a camp, which is unlimited if travel is free."""
+        return math.inf if self.free_travel else self.reach_km

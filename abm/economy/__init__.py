@@ -1,0 +1,1 @@
+"""Who buys the harvest, and the money that it makes."""

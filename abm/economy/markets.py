@@ -1,0 +1,81 @@
+"""The plants that buy the shrub."""
+
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+from abm.crews.access import Points
+from abm.schedules import Dated
+from landscapes.grid import Floats
+from landscapes.landscape import Landscape
+from landscapes.parameters import Parameters, parameter
+from landscapes.places import Place
+
+
+class Demand(Parameters):
+    """A yearly tonnage, as shrub or as the rubber made from it."""
+
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("shrub_t", "rubber_t"),)
+
+    shrub_t: float | None = parameter(None, "Shrub wanted each year.", "t", ge=0, le=1e15)
+    rubber_t: float | None = parameter(None, "Or rubber wanted each year.", "t", ge=0, le=1e12)
+    shrub_per_rubber: float = parameter(
+        20.0, "Field weight of shrub in a tonne of rubber.", "t/t", "sourced", gt=0, le=1000
+    )
+
+    @property
+    def demand_t(self) -> float | None:
+        """The shrub wanted, or None if neither figure is given."""
+        return self.shrub_t if self.rubber_t is None else self.rubber_t * self.shrub_per_rubber
+
+
+class Plant(Place, Dated, Demand):
+    """A processing plant. Any that are listed take the place of the landscape's own."""
+
+    alternatives = Place.alternatives + Demand.alternatives
+
+
+class Market(NamedTuple):
+    """Open plants that share one demand, and that demand's share of the year's harvest."""
+
+    points: Points
+    share: float
+
+
+class Markets:
+    """The plants of one run. Each with a demand of its own is a market; else all are one."""
+
+    def __init__(self, landscape: Landscape, listed: dict[str, Plant]) -> None:
+        plants = dict(sorted(listed.items())) or {name: Plant() for name in landscape.plants}
+        self.landscape, self.plants = landscape, plants
+        self.places = {
+            name: plant.locate(landscape, f"plants.{name}") if listed else landscape.plants[name]
+            for name, plant in plants.items()
+        }
+        self.separate = any(plant.demand_t is not None for plant in plants.values())
+
+    @property
+    def market_count(self) -> int:
+        """How many markets there are."""
+        return len(self.plants) if self.separate else 1
+
+    @cached_property
+    def haul_km(self) -> Floats:
+        """The length of each stand's least-cost path to the nearest market."""
+        ground = self.landscape.ground
+        return self.landscape.haul(list(self.places.values()), ground.x_km, ground.y_km).km
+
+    def demands_t(self, year: int) -> list[float]:
+        """Return each plant's own demand in a year."""
+        return [(plant.demand_t or 0.0) * plant.holds_in(year) for plant in self.plants.values()]
+
+    def markets(self, year: int) -> list[Market]:
+        """Return a year's markets, always in the same order."""
+        if not self.separate:
+            open_now = (name for name, plant in self.plants.items() if plant.holds_in(year))
+            points = tuple(self.places[name] for name in open_now)
+            return [Market(points, float(bool(points)))]
+        demands_t = self.demands_t(year)
+        return [
+            Market((place,), demand_t and demand_t / sum(demands_t))
+            for place, demand_t in zip(self.places.values(), demands_t, strict=True)
+        ]

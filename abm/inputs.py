@@ -1,0 +1,143 @@
+"""Everything that decides a run's numbers, and the checks that span its sections."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, field_validator, model_validator
+
+from abm.crews.settings import Staffing
+from abm.economy.accounts import Economics
+from abm.economy.markets import Plant
+from abm.ledger import Aggregate
+from abm.management.rules import HarvestRule
+from abm.management.rules.effort import OpenAccess
+from abm.management.rules.tonnage import PlantDemand, TradableQuota
+from abm.management.survey import Survey
+from abm.stock.growth import Ecology
+from abm.stock.plantations import Plantation
+from abm.stock.stands import Stock
+from landscapes.kinds import LandscapeKind
+from landscapes.kinds.base import Generated
+from landscapes.parameters import Parameters, parameter, refuse
+
+MAX_YEARS = 10_000
+
+AnyLandscape = Annotated[LandscapeKind, BeforeValidator(LandscapeKind.chosen)]
+AnyRule = Annotated[HarvestRule, BeforeValidator(HarvestRule.chosen)]
+
+
+class Setup(Parameters):
+    """The inputs of a ``HarvestModel``."""
+
+    seed: int = parameter(1, "The seed of weather, decisions and surveys.", ge=0, lt=2**63)
+    start_year: int = parameter(1981, "The first year.", ge=-100_000, le=100_000)
+    end_year: int = parameter(2030, "The last year, inclusive.", ge=-100_000, le=100_000)
+    landscape: AnyLandscape = parameter({}, "The ground.", validate_default=True)
+    stock: Stock = parameter({}, "The shrub.", validate_default=True)
+    harvesters: Staffing = parameter({}, "The crews.", validate_default=True)
+    harvest: AnyRule = parameter(..., "The rule that sets how much is taken.")
+    rules: dict[str, AnyRule] = parameter({}, "Further rules, each under its own name.")
+    plants: dict[str, Plant] = parameter({}, "Processing plants, by any name.")
+    plantations: dict[str, Plantation] = parameter({}, "Plantations, by any name.")
+    ecology: Ecology = parameter({}, "Optional ecology.", validate_default=True)
+    survey: Survey | None = parameter(None, "Surveys. Without them managers know the true stock.")
+    economics: Economics | None = parameter(None, "Money.")
+    aggregate: Aggregate = parameter({}, "The aggregate line.", validate_default=True)
+
+    @property
+    def years(self) -> range:
+        """The years of the run."""
+        return range(self.start_year, self.end_year + 1)
+
+    @property
+    def trades_quota(self) -> bool:
+        """Whether there is a tradable quota in any year."""
+        return any(isinstance(rule, TradableQuota) for rule in self.all_rules().values())
+
+    def all_rules(self) -> dict[str, HarvestRule]:
+        """Return every rule under the name of its section."""
+        return {"harvest": self.harvest} | {f"rules.{n}": self.rules[n] for n in sorted(self.rules)}
+
+    @field_validator("rules", mode="before")
+    @classmethod
+    def _name_rules(cls, tables: Any) -> Any:
+        if not isinstance(tables, dict):
+            return tables
+        return {n: {"rule": n} | t if isinstance(t, dict) else t for n, t in tables.items()}
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        if not 0 < len(self.years) <= MAX_YEARS:
+            raise refuse(
+                f"a run lasts from 1 to {MAX_YEARS:,} years, and this one goes from "
+                f"{self.start_year} to {self.end_year}.",
+                "start_year",
+                "end_year",
+            )
+        initial_t = self.stock.initial_t or 0
+        if isinstance(self.landscape, Generated) and initial_t > self.landscape.capacity_t:
+            raise refuse(
+                f"the stock, {initial_t:,.0f} t, is more than the capacity, "
+                f"{self.landscape.capacity_t:,.0f} t. Lower it, or set stock.initial_share.",
+                "stock.initial_t",
+                "landscape.capacity_t",
+            )
+        price = self.economics.price_per_t if self.economics else None
+        if isinstance(price, dict) and min(price) > self.start_year:
+            raise refuse(
+                f"no price is given before {min(price)}.", "economics.price_per_t", "start_year"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_rules(self) -> Self:
+        rules = self.all_rules()
+        for key, rule in rules.items():
+            for section in rule.needs:
+                if not getattr(self, section):
+                    cause = f"'{rule.name}' needs a [{section}] section. Add one."
+                    raise refuse(cause, f"{key}.rule", section)
+        if not any(rule.sets_amount for rule in rules.values()):
+            raise refuse(
+                f"no rule says how much to take. Move '{self.harvest.name}' to "
+                f"[rules.{self.harvest.name}], and give [harvest] a rule such as 'quota'.",
+                "harvest.rule",
+                "rules",
+            )
+        for key, rule in rules.items():
+            if isinstance(rule, TradableQuota):
+                self._check_tradable(key, rule)
+        return self
+
+    def _check_tradable(self, key: str, quota: TradableQuota) -> None:
+        if quota.holders * self.harvesters.crew_size > self.harvesters.max_workers:
+            raise refuse(
+                "there are more holders than crews.", f"{key}.holders", "harvesters.max_workers"
+            )
+        for other_key, other in self.all_rules().items():
+            at_once = any(quota.holds_in(year) and other.holds_in(year) for year in self.years)
+            if isinstance(other, PlantDemand) or (isinstance(other, OpenAccess) and at_once):
+                raise refuse(
+                    f"'{quota.name}' and '{other.name}' each decide which crews work. Keep one.",
+                    f"{key}.rule",
+                    f"{other_key}.rule",
+                )
+
+    @model_validator(mode="after")
+    def _check_plants(self) -> Self:
+        by_plant = [k for k, rule in self.all_rules().items() if isinstance(rule, PlantDemand)]
+        for name, plant in self.plants.items():
+            if by_plant and plant.demand_t is None:
+                cause = "under the rule 'plants' every plant needs shrub_t or rubber_t."
+                raise refuse(cause, f"plants.{name}.shrub_t", f"{by_plant[0]}.rule")
+            if plant.demand_t is not None and not by_plant:
+                key = "rubber_t" if plant.shrub_t is None else "shrub_t"
+                cause = "a plant's own demand counts only under the rule 'plants'."
+                raise refuse(cause, f"plants.{name}.{key}", "harvest.rule")
+        return self
+
+    @model_validator(mode="after")
+    def _check_survey(self) -> Self:
+        if self.survey and self.survey.easy_bias and self.harvesters.free_travel:
+            cause = "with free travel all ground is equally easy."
+            raise refuse(cause, "survey.easy_bias", "harvesters.free_travel")
+        return self

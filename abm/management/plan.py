@@ -1,0 +1,76 @@
+"""One year's terms of harvest, and what a manager knows when setting them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from abm.economy.markets import Markets
+from landscapes.grid import Flags
+from landscapes.landscape import Ground, Landscape
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a rule may know before the run starts."""
+
+    landscape: Landscape
+    markets: Markets
+    years: range
+
+
+@dataclass
+class Plan:
+    """What the rules are given and fill in. Each can only tighten it, so their order is free.
+
+    Attributes:
+        year: The year being planned.
+        stock_t: The stock before harvest as the manager knows it: the latest survey if there
+            are surveys, else the truth.
+        capacity_t: The capacity of the wild stands.
+        ground: The stands' places, areas and capacities.
+        last_year: Last year's row of ``annual.csv``. Empty in the first year.
+    """
+
+    year: int
+    stock_t: float
+    capacity_t: float
+    ground: Ground
+    last_year: Mapping[str, float]
+    closed: Flags = field(init=False)
+    harvest_t: float = math.inf
+    worker_days: float = math.inf
+    least_t_per_ha: float = 0.0
+    closed_months: frozenset[int] = frozenset()
+    tax_per_t: float = 0.0
+    licensed_crews: int = 0  # the crews that share a tradable quota, if there is one
+
+    def __post_init__(self) -> None:
+        self.closed = np.zeros(len(self.ground), bool)
+
+    @property
+    def allowed_t(self) -> float:
+        """The most that may be taken: nothing, if no rule has set a tonnage or an effort."""
+        return 0.0 if math.isinf(min(self.harvest_t, self.worker_days)) else self.harvest_t
+
+    def limit_harvest(self, shrub_t: float) -> None:
+        """Take no more than this. The least of all such limits is the year's demand."""
+        self.harvest_t = min(self.harvest_t, _amount(shrub_t, "tonnage"))
+
+    def limit_effort(self, worker_days: float) -> None:
+        """Work this many days, or fewer if a tonnage is reached first."""
+        self.worker_days = min(self.worker_days, _amount(worker_days, "effort"))
+
+    def close(self, stands: Flags) -> None:
+        """Close the stands that are marked true, in an array with one entry for each stand."""
+        marks = np.asarray(stands)
+        if marks.dtype != bool or marks.shape != self.closed.shape:
+            raise ValueError("plan.close takes one true or false for each stand of plan.ground")
+        self.closed |= marks
+
+
+def _amount(value: float, what: str) -> float:
+    if not 0 <= value < math.inf:
+        raise ValueError(f"a year's {what} must be a finite number of 0 or more, not {value}")
+    return float(value)

@@ -1,0 +1,36 @@
+"""What every harvest rule has."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+from abm.management.plan import Plan, Setting
+from abm.schedules import Dated
+from landscapes.parameters import Part
+
+
+class HarvestRule(Part, Dated):
+    """A rule on how much is taken, where or how.
+
+    Subclass it with a ``name``, any parameters, and ``apply``. Each run has its own copy, which
+    may keep state in attributes that start with an underscore.
+    """
+
+    selector = "rule"
+    default_name = "quota"
+    registry: ClassVar[dict[str, Any]] = {}
+    needs: ClassVar[tuple[str, ...]] = ()  # the sections without which it makes no sense
+    sets_amount: ClassVar[bool] = True  # false if it says only where or how
+
+    @classmethod
+    def check_methods(cls) -> None:
+        cls.check_signature("apply", "self", "plan")
+
+    def prepare(self, setting: Setting, key: str) -> None:
+        """Prepare for a run. ``key`` is the rule's section, for messages."""
+
+    def start(self, model: Any, key: str) -> None:
+        """The same, for a plug-in that needs more of the Mesa model than ``setting`` holds."""
+
+    @abstractmethod
+    def apply(self, plan: Plan) -> None:
+        """Tighten one year's plan. It is called only within the rule's dates."""

@@ -1,0 +1,61 @@
+"""Rules that set the tonnage from the stock, as the manager knows it."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from abm.management.plan import Plan
+from abm.management.rules.base import HarvestRule
+from landscapes.parameters import parameter, refuse
+
+
+class Share(HarvestRule):
+    """A fixed share of the stock that stands after the year's growth."""
+
+    name = "share"
+
+    share: float = parameter(0.08, "The share taken each year.", basis="assumed", ge=0, le=1)
+
+    def apply(self, plan: Plan) -> None:
+        plan.limit_harvest(self.share * plan.stock_t)
+
+
+class Escapement(HarvestRule):
+    """Only what stands above a floor. Alone it takes all of that; with a quota it is a brake."""
+
+    name = "escapement"
+
+    floor_share: float = parameter(
+        0.5, "The floor, as a share of capacity.", basis="assumed", ge=0, le=1
+    )
+
+    def apply(self, plan: Plan) -> None:
+        plan.limit_harvest(max(plan.stock_t - self.floor_share * plan.capacity_t, 0.0))
+
+
+class ControlRule(HarvestRule):
+    """A share of the surveyed stock, which tapers to nothing between a trigger and a limit."""
+
+    name = "control-rule"
+    needs = ("survey",)
+
+    share: float = parameter(
+        0.08, "The share taken above the trigger.", basis="assumed", ge=0, le=1
+    )
+    trigger_share: float = parameter(
+        0.5, "The stock, over capacity, below which that share is cut.", "", "assumed", gt=0, le=1
+    )
+    limit_share: float = parameter(
+        0.2, "The stock, over capacity, at which harvest stops.", basis="assumed", ge=0, le=1
+    )
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.limit_share >= self.trigger_share:
+            raise refuse("the limit must lie below the trigger.", "limit_share", "trigger_share")
+        return self
+
+    def apply(self, plan: Plan) -> None:
+        above_limit = plan.stock_t / plan.capacity_t - self.limit_share
+        taper = min(max(above_limit / (self.trigger_share - self.limit_share), 0.0), 1.0)
+        plan.limit_harvest(taper * self.share * plan.stock_t)

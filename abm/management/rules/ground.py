@@ -1,0 +1,114 @@
+"""Rules that close ground."""
+
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from abm.management.plan import Plan, Setting
+from abm.management.rules.base import HarvestRule
+from landscapes.errors import InputError
+from landscapes.grid import Flags, Floats, Ints
+from landscapes.parameters import parameter, refuse
+from landscapes.places import MapFile
+
+
+class Reserve(HarvestRule):
+    """Wild stands that are never worked: a share of them, those at a distance, or polygons."""
+
+    name = "reserve"
+    sets_amount = False
+    alternatives = (("share", "within_km", "beyond_km", "polygons"),)
+
+    share: float | None = parameter(None, "The share of capacity to close.", ge=0, le=1)
+    where: Literal["scattered", "nearest", "farthest", "densest"] = parameter(
+        "scattered", "Which stands make up that share."
+    )
+    block_km: float = parameter(10.0, "The side of a scattered block.", "km", "assumed", ge=0.001)
+    seed: int = parameter(1, "The seed that scatters the blocks.", ge=0, lt=2**63)
+    within_km: float | None = parameter(None, "Or close stands with a shorter haul.", "km", ge=0)
+    beyond_km: float | None = parameter(None, "Or close stands with a longer haul.", "km", ge=0)
+    polygons: MapFile | None = parameter(None, "Or close stands that these cover by half or more.")
+
+    _closed: Flags
+
+    @model_validator(mode="after")
+    def _check_given(self) -> Self:
+        if all(getattr(self, key) is None for key in self.alternatives[0]):
+            raise refuse("a reserve needs one of these.", *self.alternatives[0])
+        return self
+
+    def prepare(self, setting: Setting, key: str) -> None:
+        if self.polygons:
+            self._closed = _inside(self.polygons, setting, f"{key}.polygons")
+        elif self.within_km is not None:
+            self._closed = setting.markets.haul_km < self.within_km
+        elif self.beyond_km is not None:
+            self._closed = setting.markets.haul_km > self.beyond_km
+        else:
+            self._closed = _share_before(self._priority(setting), setting) < (self.share or 0.0)
+        self._closed[setting.landscape.wild.stop :] = False
+
+    def apply(self, plan: Plan) -> None:
+        plan.close(self._closed)
+
+    def _priority(self, setting: Setting) -> Floats:
+        ground = setting.landscape.ground
+        if self.where == "densest":
+            return -ground.capacity_t / ground.area_ha
+        if self.where == "scattered":
+            corners = np.column_stack([ground.x_km, ground.y_km]) // self.block_km
+            _, block = np.unique(corners, axis=0, return_inverse=True)
+            return np.random.default_rng(self.seed).random(block.max() + 1)[block.ravel()]
+        return setting.markets.haul_km if self.where == "nearest" else -setting.markets.haul_km
+
+
+class Rotation(HarvestRule):
+    """Sectors of equal capacity around the first plant, which open in turn."""
+
+    name = "rotation"
+    sets_amount = False
+
+    blocks: int = parameter(4, "The number of sectors.", basis="assumed", ge=2, le=1000)
+    years_open: int = parameter(1, "How long each stays open.", "years", "assumed", ge=1)
+
+    _block: Ints
+    _first_year: int
+
+    def prepare(self, setting: Setting, key: str) -> None:
+        ground = setting.landscape.ground
+        x_km, y_km = next(iter(setting.markets.places.values()))
+        bearing = np.arctan2(ground.x_km - x_km, ground.y_km - y_km) % (2 * np.pi)
+        self._block = (_share_before(bearing, setting) * self.blocks).astype(np.intp)
+        self._block[setting.landscape.wild.stop :] = -1
+        self._first_year = setting.years.start if self.start_year is None else self.start_year
+
+    def apply(self, plan: Plan) -> None:
+        turn = (plan.year - self._first_year) // self.years_open % self.blocks
+        plan.close((self._block != turn) & (self._block >= 0))
+
+
+def _share_before(priority: Floats, setting: Setting) -> Floats:
+    """Return the share of wild capacity that comes before the middle of each stand."""
+    capacity_t = setting.landscape.ground.capacity_t.copy()
+    capacity_t[setting.landscape.wild.stop :] = 0
+    order = np.argsort(priority, kind="stable")
+    before_t = np.empty_like(capacity_t)
+    before_t[order] = np.cumsum(capacity_t[order]) - capacity_t[order] / 2
+    return before_t / capacity_t.sum()
+
+
+def _inside(polygons: MapFile, setting: Setting, key: str) -> Flags:
+    from landscapes.gis import cover, read_shapes
+
+    grid, ground = setting.landscape.grid, setting.landscape.ground
+    covered_ha = (
+        cover(read_shapes(polygons.source(key), grid), grid).flat[ground.cell] * grid.cell_ha
+    )
+    inside = covered_ha >= ground.area_ha / 2
+    if not inside.any():
+        raise InputError(
+            f"{polygons.file}: {key} covers no stand by half. Check that it overlaps the shrub, "
+            "or lower landscape.cell_km."
+        )
+    return inside

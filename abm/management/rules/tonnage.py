@@ -1,0 +1,96 @@
+"""Rules that fix a tonnage in advance."""
+
+import warnings
+from itertools import pairwise
+from typing import Self
+
+from pydantic import model_validator
+
+from abm.economy.markets import Demand, Markets
+from abm.management.plan import Plan, Setting
+from abm.management.rules.base import HarvestRule
+from abm.schedules import ByYear, Stepped, in_year
+from landscapes.parameters import parameter, refuse
+
+
+class Schedule(HarvestRule):
+    """A tonnage for each year, and none before or after the years listed."""
+
+    name = "schedule"
+    alternatives = (("shrub_t", "rubber_t", "file"),)
+
+    shrub_t: ByYear | None = parameter(None, "Shrub by year, as { 1905 = 3750, ... }.", "t")
+    rubber_t: ByYear | None = parameter(None, "Or rubber by year.", "t")
+    shrub_per_rubber: Stepped = parameter(
+        20.0, "Shrub in a tonne of rubber: one number, or one from each year on.", "t/t", "sourced"
+    )
+
+    @model_validator(mode="after")
+    def _check_listed(self) -> Self:
+        years = sorted(self.shrub_t or self.rubber_t or ())
+        if not years:
+            raise refuse("a schedule needs one of these.", "shrub_t", "rubber_t", "file")
+        for year, following in pairwise(years):
+            if following != year + 1:
+                key = "shrub_t" if self.shrub_t else "rubber_t"
+                raise refuse(f"{year + 1} is missing. Give 0 for a year with no harvest.", key)
+        return self
+
+    def prepare(self, setting: Setting, key: str) -> None:
+        years, run = self.shrub_t or self.rubber_t or {}, setting.years
+        if not any(year in years for year in run):
+            warnings.warn(
+                f"{key}: the schedule covers {min(years)}-{max(years)}, and start_year and "
+                f"end_year cover {run[0]}-{run[-1]}, so it asks for no harvest.",
+                stacklevel=1,
+            )
+
+    def apply(self, plan: Plan) -> None:
+        per_tonne = in_year(self.shrub_per_rubber, plan.year) if self.rubber_t else 1.0
+        plan.limit_harvest((self.shrub_t or self.rubber_t or {}).get(plan.year, 0.0) * per_tonne)
+
+
+class Quota(HarvestRule, Demand):
+    """The same tonnage every year."""
+
+    name = "quota"
+    alternatives = Demand.alternatives
+
+    @model_validator(mode="after")
+    def _check_given(self) -> Self:
+        if self.demand_t is None:
+            raise refuse("a quota needs one of these.", "shrub_t", "rubber_t")
+        return self
+
+    def apply(self, plan: Plan) -> None:
+        plan.limit_harvest(self.demand_t or 0.0)
+
+
+class TradableQuota(Quota):
+    """A quota shared equally among licensed crews, who lease it to the highest bidders."""
+
+    name = "tradable-quota"
+    needs = ("economics",)
+
+    holders: int = parameter(
+        200, "The crews that hold quota and may work.", "crews", "assumed", ge=1
+    )
+
+    def apply(self, plan: Plan) -> None:
+        super().apply(plan)
+        plan.licensed_crews = min(self.holders, plan.licensed_crews or self.holders)
+
+
+class PlantDemand(HarvestRule):
+    """Each plant under ``[plants]`` asks for its own tonnage and hires its own crews."""
+
+    name = "plants"
+    needs = ("plants",)
+
+    _markets: Markets
+
+    def prepare(self, setting: Setting, key: str) -> None:
+        self._markets = setting.markets
+
+    def apply(self, plan: Plan) -> None:
+        plan.limit_harvest(sum(self._markets.demands_t(plan.year)))

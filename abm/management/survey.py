@@ -1,0 +1,33 @@
+"""The virtual inventory: all that a manager sees of the stock."""
+
+import numpy as np
+
+from abm.stock.stands import Stands
+from landscapes.grid import Floats
+from landscapes.parameters import Parameters, parameter
+
+
+class Survey(Parameters):
+    """Sample plots, read after growth and before harvest, from the run's first year on."""
+
+    every_years: int = parameter(5, "The time between surveys.", "years", "assumed", ge=1)
+    plots: int = parameter(100, "Plots in a survey.", basis="assumed", ge=1, le=1_000_000)
+    plot_cv: float = parameter(
+        0.5, "The error of one plot's reading, as SD over mean.", basis="assumed", ge=0, le=10
+    )
+    easy_bias: float = parameter(
+        0.0, "Plots favour easy ground, as its ease to this power.", basis="assumed", ge=0, le=10
+    )
+    dense_bias: float = parameter(
+        0.0, "Plots favour good stands, as their density to this power.", "", "assumed", ge=0, le=10
+    )
+
+    def estimate_t(self, stands: Stands, ease: Floats, rng: np.random.Generator) -> float:
+        """Return the plots' mean density times the wild area, plus the plantations' known stock."""
+        area_ha = stands.ground.area_ha[stands.wild]
+        density = stands.stock_t[stands.wild] / area_ha
+        appeal = np.cumsum(area_ha * ease[stands.wild] ** self.easy_bias * density**self.dense_bias)
+        plots = np.searchsorted(appeal, (1 - rng.random(self.plots)) * appeal[-1])
+        sigma = np.sqrt(np.log1p(self.plot_cv**2))
+        readings = density[plots] * rng.lognormal(-(sigma**2) / 2, sigma, self.plots)
+        return float(readings.mean() * area_ha.sum() + stands.stock_t[stands.wild.stop :].sum())

@@ -1,0 +1,1 @@
+"""The living resource: its stands, their growth, and plantations."""

@@ -1,0 +1,1 @@
+"""Optional processes that act on a year's growth."""

@@ -1,0 +1,94 @@
+"""Processes that change how a thinned stand comes back."""
+
+from collections import deque
+
+import numpy as np
+
+from abm.schedules import Dated
+from abm.stock.ecology.process import Change, Process
+from landscapes.grid import Floats
+from landscapes.parameters import parameter
+
+
+class Allee(Process):
+    """Sparse stands set too little seed: growth is scaled by (x - A)/(x + A) at fullness x.
+
+    That is Harte's law of births, where births at high density are twice the deaths.
+    """
+
+    threshold_share: float = parameter(
+        0.1, "The fullness A below which a stand dwindles.", basis="assumed", gt=0, lt=1
+    )
+
+    def act(self, change: Change) -> None:
+        threshold_t = self.threshold_share * change.capacity_t
+        factor = (change.stock_t - threshold_t) / (change.stock_t + threshold_t)
+        change.growth_t = np.maximum(factor * change.growth_t, -change.stock_t)
+
+
+class Young(Process):
+    """Part of each year's growth is young shrub, which joins the stock years later."""
+
+    years: int = parameter(6, "The time to harvestable size.", "years", "assumed", ge=1, le=50)
+    share: float = parameter(0.5, "The share of growth that waits.", basis="assumed", ge=0, le=1)
+
+    _cohorts: deque[Floats] | None = None
+
+    def act(self, change: Change) -> None:
+        young_t = self.share * np.maximum(change.growth_t, 0)
+        if self._cohorts is None:  # the years before the run were like its first
+            self._cohorts = deque([young_t] * self.years)
+        self._cohorts.append(young_t)
+        change.growth_t = change.growth_t - young_t
+        change.growth_t += np.minimum(self._cohorts.popleft(), change.room_t)
+
+
+class Cutting(Process, Dated):
+    """Crews cut the shrub and leave its roots to resprout. Without this they pull it up."""
+
+    resprout_share: float = parameter(
+        0.5,
+        "The share of cut shrub that resprouts. Trials give 0.01 to 0.9.",
+        "",
+        "assumed",
+        ge=0,
+        le=1,
+    )
+    resprout_years: float = parameter(
+        10.0, "The mean time that a stump takes to regrow.", "years", "assumed", ge=1
+    )
+
+    _stumps_t: Floats | float = 0.0  # what living stumps have yet to regrow
+
+    def act(self, change: Change) -> None:
+        if self.holds_in(change.year - 1):
+            self._stumps_t = self._stumps_t + self.resprout_share * change.harvested_t
+        due_t = self._stumps_t / self.resprout_years
+        self._stumps_t = self._stumps_t - due_t
+        change.growth_t = change.growth_t + due_t * change.room_t / change.capacity_t
+
+
+class Browsing(Process, Dated):
+    """Goats eat a share of every stand."""
+
+    share: float = parameter(
+        0.02, "The share eaten each year, after growth.", "", "assumed", ge=0, le=1
+    )
+
+    def act(self, change: Change) -> None:
+        if self.holds_in(change.year):
+            change.lost_t = change.lost_t + self.share * change.after_t
+
+
+class Reseeding(Process, Dated):
+    """A fixed amount is restocked at intervals (Lacayo and Sfeir 2008), where there is room."""
+
+    shrub_t: float = parameter(10_000.0, "The stock that one reseeding adds.", "t", "assumed", ge=0)
+    every_years: int = parameter(5, "The time between reseedings.", "years", "assumed", ge=1)
+
+    def act(self, change: Change) -> None:
+        since = change.years_gone if self.start_year is None else change.year - self.start_year
+        if self.holds_in(change.year) and since % self.every_years == 0:
+            room_t = change.room_t
+            filled = self.shrub_t / max(room_t.sum(), self.shrub_t, 1e-12)
+            change.planted_t = change.planted_t + filled * room_t

@@ -1,0 +1,47 @@
+"""Cultivated shrub."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from abm.schedules import Dated
+from landscapes.errors import InputError
+from landscapes.landscape import Ground, Landscape
+from landscapes.parameters import parameter
+from landscapes.places import Place
+
+
+class Plantation(Place, Dated):
+    """Fields sown in equal parts each year within their dates, so that one part ripens each year.
+
+    A ripe crop joins the stock as planting, and crews gather it like any other shrub. A crop that
+    is left standing holds back the next.
+    """
+
+    area_ha: float = parameter(..., "The area of all its fields.", "ha", gt=0, le=1e8)
+    yield_t_per_ha: float = parameter(10.0, "A ripe crop.", "t/ha", "assumed", gt=0, le=1000)
+    years_to_ripen: int = parameter(6, "From sowing to harvest.", "years", "sourced", ge=1, le=100)
+
+
+@lru_cache(maxsize=2)
+def add_plantations(
+    landscape: Landscape, plantations: tuple[tuple[str, Plantation], ...]
+) -> tuple[Landscape, list[tuple[Plantation, slice]]]:
+    """Return a landscape with stands for each year's ripe fields, and which stands are whose."""
+    grid, ground, fields = landscape.grid, landscape.ground, []
+    for name, plantation in plantations:
+        x_km, y_km = plantation.locate(landscape, f"plantations.{name}")
+        cells = np.flatnonzero(landscape.region)
+        away_km = np.hypot(*np.subtract(grid.centres_km(cells), [[x_km], [y_km]]))
+        count = math.ceil(plantation.area_ha / grid.cell_ha)
+        if count > cells.size:
+            raise InputError(f"plantations.{name}.area_ha is larger than the whole region.")
+        nearest = cells[np.argsort(away_km, kind="stable")[:count]]
+        ripe_ha = plantation.area_ha / plantation.years_to_ripen / count
+        fields.append((plantation, slice(len(ground), len(ground) + count)))
+        ground += Ground.on(grid, nearest, ripe_ha, ripe_ha * plantation.yield_t_per_ha, 0)
+    if not fields:
+        return landscape, fields
+    return replace(landscape, ground=ground, planted=len(ground) - len(landscape.ground)), fields

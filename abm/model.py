@@ -81,7 +81,9 @@ class HarvestModel(mesa.Model):
 
     def _open_season(self, plan: Plan) -> Season:
         economics, markets = self.setup.economics, self.markets.markets(plan.year)
-        accounts = economics and Accounts(economics, plan.year, plan.tax_per_t, self.workforce)
+        accounts = None
+        if economics:
+            accounts = Accounts(economics, plan.year, plan.tax_per_t, self.workforce)
         return Season(plan, markets, self.stands, self.access, self.workforce, accounts)
 
     def discard(self) -> None:

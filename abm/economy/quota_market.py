@@ -22,7 +22,7 @@ class QuotaMarket:
     ) -> None:
         self.workforce, self.net_per_t = workforce, net_per_t
         self.haul_per_t_km, self.wage_per_day = haul_per_t_km, wage_per_day
-        self.holders = workforce.hired  # none until the first auction
+        self.holders = workforce.hired[:0]  # none until the first auction
         self._price = 0.0
         self._paid = np.zeros_like(workforce.earnings)
         self._paid_for_t = np.zeros_like(workforce.earnings)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from abm.days import TakeCurve, take_kg
+from abm.crews.days import TakeCurve, take_kg
 from landscapes.grid import Floats, Ints
 from scenarios import Scenario
 
@@ -31,15 +31,15 @@ def prepare(scenario: Scenario) -> Callable[[], float]:
     workforce.choose_camps = note_trip
     model.run_model()
     staffing = scenario.harvesters
-    hauling = model.country.camps(
-        tuple(model.plants.places.values()), model.stands.closed
+    hauling = model.access.camps(
+        tuple(model.markets.places.values()), model.stands.closed
     ).haul_pace
     arguments = (
         np.array(opening_t),
         model.annual.set_index("year").worker_days[years].to_numpy() / staffing.crew_size,
         np.array(trips),
         np.array(camps),
-        *model.country.reach,
+        *model.access.reach,
         hauling * staffing.crew_size / 1000,
         model.landscape.grid.cell_ha,
         staffing.trip_days,

@@ -13,7 +13,7 @@ import mesa
 from mesa.discrete_space import Cell, FixedAgent, OrthogonalMooreGrid
 
 from abm import HarvestModel
-from abm.days import BITE
+from abm.crews.days import BITE
 
 
 class Stand(FixedAgent):

@@ -11,14 +11,14 @@ import pandas as pd
 from typer.main import get_command
 
 from abm import Behaviour, HarvestRule
-from abm.dated import Dated
-from abm.ecology import Ecology, Plantation
-from abm.economics import Economics
+from abm.crews.settings import CrewGroup, Staffing
+from abm.economy.accounts import Economics
+from abm.economy.markets import Plant
 from abm.ledger import Aggregate
-from abm.plants import Plant
-from abm.staffing import CrewGroup, Staffing
-from abm.stands import Stock
-from abm.survey import Survey
+from abm.management.survey import Survey
+from abm.schedules import Dated
+from abm.stock.growth import Ecology, Plantation
+from abm.stock.stands import Stock
 from landscapes.kinds import LandscapeKind
 from landscapes.parameters import Parameters, Part
 from landscapes.places import ShrubMap

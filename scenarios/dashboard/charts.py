@@ -7,8 +7,8 @@ from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from abm.dated import in_year
-from abm.rules.tonnage import Quota, Schedule
+from abm.management.rules.tonnage import Quota, Schedule
+from abm.schedules import in_year
 from scenarios.dashboard.live import Frame
 from scenarios.dashboard.picture import WIDTH_IN, image_of, source_of
 from scenarios.figures import panels

@@ -6,8 +6,8 @@ from typing import Any
 import solara
 from solara import v
 
-from abm.dated import Dated, Demand
-from abm.rules import HarvestRule
+from abm.management.rules import HarvestRule
+from abm.schedules import Dated, Demand
 from landscapes.parameters import Parameters
 from scenarios.dashboard.editing import Place, as_text, from_text
 from scenarios.dashboard.tab import SCENARIO, Tab

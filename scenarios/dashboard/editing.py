@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from abm.behaviours import Behaviour
-from abm.rules import HarvestRule
-from abm.rules.ground import Reserve
-from abm.rules.tonnage import PlantDemand, Quota, Schedule
+from abm.crews.behaviours import Behaviour
+from abm.management.rules import HarvestRule
+from abm.management.rules.ground import Reserve
+from abm.management.rules.tonnage import PlantDemand, Quota, Schedule
 from landscapes.parameters import Parameters
 from scenarios.schema.loading import load, parse_value
 from scenarios.schema.scenario import Scenario

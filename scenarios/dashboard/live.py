@@ -9,10 +9,10 @@ from typing import Any
 import mesa
 import numpy as np
 
-from abm.harvester import NO_CAMP
+from abm.crews.harvester import NO_CAMP
+from abm.management.rules import Plan
+from abm.management.rules.ground import Reserve, Rotation
 from abm.model import HarvestModel
-from abm.rules import Plan
-from abm.rules.ground import Reserve, Rotation
 from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats, Ints
 from scenarios.figures.depletion import Moment
@@ -91,7 +91,7 @@ class LiveRun(mesa.Model):
 
     def _take_frame(self, closed: Flags) -> Frame:
         model = self.recorder.model
-        stands, sites, state = model.stands, model.country.sites, model.workforce.state
+        stands, sites, state = model.stands, model.access.sites, model.workforce.state
         out = model.workforce.last_out
         camps = state.camp[out[state.worker_days[out] > 0]]
         camps, crews = np.unique(camps[camps != NO_CAMP], return_counts=True)
@@ -116,7 +116,7 @@ def message_of(error: Exception) -> str:
 def _closed_at_start(model: HarvestModel) -> Flags:
     """Return the ground that the first year will close, so that a new reserve shows at once."""
     plan = Plan(model.year, model.stands.total_t, model.manager.capacity_t, model.stands.ground, {})
-    for rule in model.manager.rules:
+    for rule in model.manager.rules.values():
         if type(rule) in (Reserve, Rotation) and rule.holds_in(model.year):
             rule.apply(plan)
     return plan.closed

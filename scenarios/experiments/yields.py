@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from abm.aggregate import anderson
-from abm.setup import MAX_YEARS
+from abm.inputs import MAX_YEARS
 from landscapes.errors import InputError
 from landscapes.grid import Floats
 from scenarios.experiments.causes import causes_at_work, shapley, subsets, switched_off

@@ -46,7 +46,7 @@ class Recorder:
             model.annual,
             model.landscape,
             aggregate,
-            model.plants.places,
+            model.markets.places,
             self.years_at_limit,
             self.map_checksums,
             self.history,
@@ -82,5 +82,5 @@ def _empty_history(model: HarvestModel) -> StandHistory:
         harvest_t=np.zeros(stands),
         worker_days=np.zeros(stands),
         haul_km=model.haul_km,
-        ease=model.country.ease,
+        ease=model.access.ease,
     )

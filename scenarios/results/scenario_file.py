@@ -11,7 +11,7 @@ from typing import Any
 
 import tomli_w
 
-from abm.staffing import CrewKind
+from abm.crews.settings import CrewKind
 from landscapes.errors import InputError
 from landscapes.parameters import Part
 from landscapes.places import MapFile

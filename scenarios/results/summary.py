@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from abm.aggregate.anderson import msy, years_to_exhaustion
-from abm.economics import per
+from abm.economy.accounts import per
 from abm.ledger import Aggregate
 from landscapes.landscape import Landscape
 from landscapes.parameters import Parameters

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, get_origin
 
-from abm.staffing import CrewKind
+from abm.crews.settings import CrewKind
 from landscapes.errors import InputError
 from landscapes.parameters import Parameters, Part
 from scenarios.schema.sections import section_class

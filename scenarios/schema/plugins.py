@@ -6,8 +6,8 @@ import traceback
 from pathlib import Path
 from types import ModuleType
 
-from abm.behaviours import Behaviour
-from abm.rules import HarvestRule
+from abm.crews.behaviours import Behaviour
+from abm.management.rules import HarvestRule
 from landscapes.errors import InputError
 from scenarios.tables import decode
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import PrivateAttr
 
+from abm.inputs import Setup
 from abm.model import HarvestModel
-from abm.setup import Setup
 from landscapes.parameters import parameter
 from scenarios.schema.observations import Observation, Observations
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from abm.behaviours import Behaviour
-from abm.staffing import CrewKind
+from abm.crews.behaviours import Behaviour
+from abm.crews.settings import CrewKind
 from landscapes.errors import InputError, suggest
 from landscapes.parameters import Parameters, Part
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from abm.behaviours import Behaviour
-from abm.staffing import CrewKind
+from abm.crews.behaviours import Behaviour
+from abm.crews.settings import CrewKind
 from landscapes.parameters import Part
 from scenarios.checksums import checksum
 from scenarios.results.scenario_file import map_checksums, map_files

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from abm.staffing import CrewKind
+from abm.crews.settings import CrewKind
 from landscapes.parameters import Parameters, Part
 from scenarios.reports.run.findings import between, signed
 from scenarios.results.data import RunData

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from abm.behaviours import Behaviour
-from abm.rules import HarvestRule
+from abm.crews.behaviours import Behaviour
+from abm.management.rules import HarvestRule
 from landscapes.errors import InputError
 from scenarios import load
 from scenarios.dashboard.editing import as_text, differences, edit, from_text

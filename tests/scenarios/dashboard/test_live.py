@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from abm.rules import HarvestRule
+from abm.management.rules import HarvestRule
 from scenarios import load, run
 from scenarios.dashboard.charts import Charts
 from scenarios.dashboard.editing import edit

@@ -61,7 +61,7 @@ def test_the_saved_scenario_has_the_aggregate_line_filled_in(own_result):
 
 
 def test_a_comment_names_the_plugin(tiny, tmp_path, monkeypatch):
-    from abm.rules import HarvestRule
+    from abm.management.rules import HarvestRule
 
     monkeypatch.setattr(HarvestRule, "registry", dict(HarvestRule.registry))
     (tmp_path / "mine.py").write_text(PLUGIN)

@@ -6,8 +6,9 @@ from typing import Any
 import solara
 from solara import v
 
+from abm.economy.markets import Demand
 from abm.management.rules import HarvestRule
-from abm.schedules import Dated, Demand
+from abm.schedules import Dated
 from landscapes.parameters import Parameters
 from scenarios.dashboard.editing import Place, as_text, from_text
 from scenarios.dashboard.tab import SCENARIO, Tab

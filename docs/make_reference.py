@@ -159,7 +159,7 @@ def commands() -> str:
 def api() -> str:
     """Return the public names of each package."""
     blocks = []
-    for package in ("scenarios", "scenarios.figures", "abm", "abm.aggregate"):
+    for package in ("guayule", "guayule.aggregate"):
         module = import_module(package)
         rows = [[f"`{name}`", summary(getattr(module, name))] for name in module.__all__]
         blocks += [f"## `{package}`", table(["Name", "Meaning"], rows)]

@@ -28,20 +28,26 @@ AnyRule = Annotated[HarvestRule, BeforeValidator(HarvestRule.chosen)]
 class Setup(Parameters):
     """The inputs of a ``HarvestModel``."""
 
-    seed: int = parameter(1, "The seed of weather, decisions and surveys.", ge=0, lt=2**63)
+    seed: int = parameter(1, "The random seed of weather, decisions and surveys.", ge=0, lt=2**63)
     start_year: int = parameter(1981, "The first year.", ge=-100_000, le=100_000)
     end_year: int = parameter(2030, "The last year, inclusive.", ge=-100_000, le=100_000)
-    landscape: AnyLandscape = parameter({}, "The ground.", validate_default=True)
-    stock: Stock = parameter({}, "The shrub.", validate_default=True)
-    harvesters: Staffing = parameter({}, "The crews.", validate_default=True)
+    landscape: AnyLandscape = parameter(
+        {}, "The region and its stands of shrub.", validate_default=True
+    )
+    stock: Stock = parameter(
+        {}, "How much shrub there is at the start, and how it grows.", validate_default=True
+    )
+    harvesters: Staffing = parameter({}, "The crews that gather the shrub.", validate_default=True)
     harvest: AnyRule = parameter(..., "The rule that sets how much is taken.")
     rules: dict[str, AnyRule] = parameter({}, "Further rules, each under its own name.")
-    plants: dict[str, Plant] = parameter({}, "Processing plants, by any name.")
+    plants: dict[str, Plant] = parameter({}, "Markets, such as factories, each under any name.")
     plantations: dict[str, Plantation] = parameter({}, "Plantations, by any name.")
     ecology: Ecology = parameter({}, "Optional ecology.", validate_default=True)
     survey: Survey | None = parameter(None, "Surveys. Without them managers know the true stock.")
-    economics: Economics | None = parameter(None, "Money.")
-    aggregate: Aggregate = parameter({}, "The aggregate line.", validate_default=True)
+    economics: Economics | None = parameter(None, "Prices, wages and costs.")
+    aggregate: Aggregate = parameter(
+        {}, "The aggregate model, which is run beside the spatial one.", validate_default=True
+    )
 
     @property
     def years(self) -> range:
@@ -127,11 +133,11 @@ class Setup(Parameters):
         by_plant = [k for k, rule in self.all_rules().items() if isinstance(rule, PlantDemand)]
         for name, plant in self.plants.items():
             if by_plant and plant.demand_t is None:
-                cause = "under the rule 'plants' every plant needs shrub_t or rubber_t."
+                cause = "under the rule 'plants' every market needs shrub_t or rubber_t."
                 raise refuse(cause, f"plants.{name}.shrub_t", f"{by_plant[0]}.rule")
             if plant.demand_t is not None and not by_plant:
                 key = "rubber_t" if plant.shrub_t is None else "shrub_t"
-                cause = "a plant's own demand counts only under the rule 'plants'."
+                cause = "a market's own demand counts only under the rule 'plants'."
                 raise refuse(cause, f"plants.{name}.{key}", "harvest.rule")
         return self
 

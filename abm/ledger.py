@@ -1,4 +1,4 @@
-"""The books: a row a year, with the aggregate model kept beside the agents."""
+"""The books: a row a year, with the aggregate model kept beside the spatial one."""
 
 from functools import partial
 
@@ -24,11 +24,15 @@ FIRST_COLUMNS = (
 
 
 class Aggregate(Parameters):
-    """Anderson's equation 4, run beside the agents under the same demand."""
+    """Anderson's logistic model: one stock with no map, under the spatial model's demand."""
 
-    a: float | None = parameter(None, "Its growth factor, if not stock.a.", ge=1, le=5)
-    capacity_t: float | None = parameter(None, "Its K, if not the landscape's.", "t", gt=0)
-    initial_t: float | None = parameter(None, "Its first stock, if not the agents'.", "t", ge=0)
+    a: float | None = parameter(None, "Its yearly growth factor, if not stock.a.", ge=1, le=5)
+    capacity_t: float | None = parameter(
+        None, "Its carrying capacity, if not the landscape's.", "t", gt=0
+    )
+    initial_t: float | None = parameter(
+        None, "Its first stock, if not the spatial model's.", "t", ge=0
+    )
 
 
 class Ledger:

@@ -36,8 +36,12 @@ def in_year(figure: float | dict[int, float], year: int) -> float:
 class Dated(Parameters):
     """Dates, both inclusive, outside which it has no effect."""
 
-    start_year: int | None = parameter(None, "Its first year. Without one, the run's first.")
-    end_year: int | None = parameter(None, "Its last year. Without one, the run's last.")
+    start_year: int | None = parameter(
+        None, "The first year in which it applies. By default the run's first."
+    )
+    end_year: int | None = parameter(
+        None, "The last year in which it applies. By default the run's last."
+    )
 
     @model_validator(mode="after")
     def _check_years(self) -> Self:

@@ -30,6 +30,17 @@ from scenarios.schema.sections import Key, keys_of, section_class, walk
 from scenarios.schema.tables import TableFile
 
 DOCS = Path(__file__).parent
+# For the sections whose class serves several purposes, or is described for programmers.
+INTRODUCTIONS = {
+    Scenario: "These stand before any section. `extends` names a scenario to start from.",
+    CrewGroup: "A group of crews with its own size or behaviour. The behaviours follow below.",
+    Dated: "`[harvest]` holds the rule that sets how much is taken, and each `[rules.NAME]` adds "
+    "another. `rule` chooses one of those below. Every rule may have dates, both inclusive.",
+    TableFile: "Wherever a scenario names a [table](tables.md) of harvests, prices or "
+    "observations, these keys say how to read it.",
+    ShrubMap: "Wherever a scenario names a [map](maps.md), these keys say how to read it. "
+    "Only a map of shrub has `units`.",
+}
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -48,7 +59,7 @@ def summary(thing: object) -> str:
 
 
 def section(heading: str, cls: type[Parameters], without: Iterable[str] = ()) -> str:
-    """Return a section's heading, meaning and keys."""
+    """Return a section's heading, introduction and keys."""
     rows = []
     for name, field in cls.model_fields.items():
         key, inner = Key.of(field), section_class(field.annotation)
@@ -58,7 +69,9 @@ def section(heading: str, cls: type[Parameters], without: Iterable[str] = ()) ->
         default = "required" if key.default is ... else "" if unset else json.dumps(key.default)
         rows.append([f"`{name}`", default, key.unit, key.allowed, key.basis or "", key.meaning])
     header = ["Key", "Default", "Unit", "Allowed", "Basis", "Meaning"]
-    return "\n\n".join([heading, summary(cls), *([table(header, rows)] if rows else [])])
+    return "\n\n".join(
+        [heading, INTRODUCTIONS.get(cls) or summary(cls), *([table(header, rows)] if rows else [])]
+    )
 
 
 def parts(family: type[Part], without: Iterable[str] = ()) -> list[str]:
@@ -134,7 +147,8 @@ def history() -> str:
         agents = f"{runs.median():.0f} ({runs.min():.0f} to {runs.max():.0f})"
         line = f"{point.simulated(lined) / scale:.0f}" if is_stock else ""
         rows.append([label, f"{point.value / scale:.0f}", agents, line])
-    return table(["", "Record", "Agents: median (range), run seeds 101-110", "Equation 4"], rows)
+    spatial = "Spatial model: median (range), run seeds 101-110"
+    return table(["", "Record", spatial, "Aggregate model"], rows)
 
 
 def commands() -> str:

@@ -34,7 +34,7 @@ class Grid:
 
     @property
     def cell_km(self) -> float:
-        """The side of a cell."""
+        """The side of a grid cell. A cell that holds shrub is a stand."""
         return self.cell_m / 1000
 
     @property

@@ -117,6 +117,6 @@ class Landscape:
         return sums.astype(float, copy=False).reshape(self.grid.shape)
 
     def haul(self, plants: list[tuple[float, float]], x_km: Floats, y_km: Floats) -> Haul:
-        """Return the least-cost paths from points to whichever plant is cheapest to reach."""
+        """Return the least-cost paths from points to whichever market is cheapest to reach."""
         km, cost_km = np.stack([self.terrain.haul(plant, x_km, y_km) for plant in plants], axis=1)
         return Haul(km[cost_km.argmin(axis=0), np.arange(x_km.size)], cost_km.min(axis=0))

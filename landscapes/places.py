@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Place(Parameters):
-    """A point. Without coordinates it is the landscape's own first plant."""
+    """A point. Without coordinates it is the landscape's own first market."""
 
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("lon", "x_km"), ("lat", "y_km"))
 

@@ -18,7 +18,7 @@ _TOBLER = 3.5  # walking time grows as exp(3.5 x slope): Tobler (1993)
 
 
 class Haul(NamedTuple):
-    """Least-cost paths to a plant: their length, and their cost as km of level open ground."""
+    """Least-cost paths to a market: their length, and their cost as km of level open ground."""
 
     km: Floats
     cost_km: Floats
@@ -50,7 +50,7 @@ class Terrain:
         return np.hypot(*np.gradient(self.elevation_m, self.grid.cell_m))
 
     def haul(self, plant_km: tuple[float, float], x_km: Floats, y_km: Floats) -> Haul:
-        """Return the least-cost paths from points to a plant."""
+        """Return the least-cost paths from points to a market."""
         if self.elevation_m is None and self.road is None:
             straight_km = np.hypot(x_km - plant_km[0], y_km - plant_km[1])
             return Haul(straight_km, straight_km)
@@ -58,7 +58,7 @@ class Terrain:
         column = int(np.abs(self.grid.x_m / 1000 - plant_km[0]).argmin())
         if (row, column) not in self._paths:
             self._paths[row, column] = self._paths_to(row * self.grid.columns + column)
-        # A plant beyond the map is reached in a straight line from the map's edge.
+        # A market beyond the map is reached in a straight line from the map's edge.
         west, south, east, north = np.divide(self.grid.bounds, 1000)
         beyond_km = np.hypot(*(plant_km - np.clip(plant_km, (west, south), (east, north))))
         return Haul(

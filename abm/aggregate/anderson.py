@@ -20,9 +20,9 @@ class MSY(NamedTuple):
     """Three figures for the maximum sustainable yield, in the unit of ``K`` a year.
 
     Attributes:
-        exact: The largest harvest at which equation 4 has an equilibrium.
+        exact: The largest harvest at which the logistic model has an equilibrium.
         continuous: rK/4, for harvest spread evenly through the year.
-        equation_6: (a - 1)K/4, which the paper gives for equation 4 and which is too high.
+        equation_6: (a - 1)K/4, which the paper gives for that harvest and which is too high.
     """
 
     exact: float
@@ -31,14 +31,14 @@ class MSY(NamedTuple):
 
 
 def grow(stock: ArrayLike, a: ArrayLike, K: ArrayLike) -> NDArray[np.float64]:
-    """Return the stock after a year without harvest (equation 3). It is 0 where K is 0."""
+    """Return the stock after a year without harvest, aS / (1 + (a - 1)S/K), or 0 if K is."""
     stock, a, K = (np.asarray(value, dtype=float) for value in (stock, a, K))
     room = K + (a - 1) * stock
     return a * stock * K / np.where(room == 0, 1.0, room)
 
 
 def trajectory(initial: float, harvest: ArrayLike, a: float, K: float) -> NDArray[np.float64]:
-    """Return the stock at the end of each year, after growth and then harvest (equation 4).
+    """Return the stock at the end of each year, after growth and then harvest.
 
     Args:
         initial: The stock at the start of the first year.
@@ -88,7 +88,7 @@ def years_to_exhaustion(initial: float, harvest: ArrayLike, a: float, K: float) 
 
 
 def msy(a: float, K: float) -> MSY:
-    """Return the exact maximum sustainable yield of equation 4 and the paper's two figures."""
+    """Return the exact maximum sustainable yield of the model, and the paper's two figures."""
     _check(0.0, np.zeros(0), a, K)
     root = math.sqrt(a)
     return MSY(K * (root - 1) / (root + 1), math.log(a) * K / 4, (a - 1) * K / 4)
@@ -122,7 +122,7 @@ def solve_a(initial: float, final: float, harvest: ArrayLike, K: float) -> float
 
 
 def _grown(stock: float, a: float, K: float) -> float:
-    """Equation 3 on plain floats, which a loop runs thirty times faster than arrays."""
+    """``grow`` on plain floats, which a loop runs thirty times faster than arrays."""
     return a * stock / (1 + (a - 1) * stock / K)
 
 

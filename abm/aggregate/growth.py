@@ -1,4 +1,4 @@
-"""Laws of a year's growth, shared by the agents' stands and the fits to data."""
+"""Laws of a year's growth, shared by the spatial model's stands and the fits to data."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -53,7 +53,7 @@ class GrowthLaw(ABC):
 
 
 class BevertonHolt(GrowthLaw):
-    """Anderson's equation 3 with a = e^r: a year of continuous logistic growth."""
+    """A year of continuous logistic growth, as in Anderson's model with a = e^r."""
 
     label = "Beverton-Holt"
 

@@ -1,4 +1,4 @@
-"""The landscape as crews meet it: ease of access, camp sites, and the haul to each plant."""
+"""The landscape as crews meet it: ease of access, camp sites, and the haul to each market."""
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class Access:
         self.reported_kg += self.staffing.forgetting * (self.usual_kg - self.reported_kg)
 
     def camps(self, plants: Points, closed: Flags) -> Camps:
-        """Return the camps for crews that deliver to the nearest of some plants."""
+        """Return the camps for crews that deliver to the nearest of some markets."""
         if not np.array_equal(closed, self._closed):
             self._closed, self._camps = closed.copy(), {}
         if plants not in self._camps:

@@ -17,7 +17,7 @@ class Camps:
         x_km: East.
         y_km: North.
         area_ha: The open shrub ground that lies nearer this camp than others. 0 if closed.
-        haul_km: The length of the path to the plant.
+        haul_km: The length of the path to the market.
         haul_pace: The share of the take that hauling leaves.
         usual_kg: The take per worker-day to expect of untouched ground here, after hauling.
         reported_kg: The take before hauling that a crew last reported. As the news grows old

@@ -61,7 +61,7 @@ class CrewState(NamedTuple):
 
 
 class Orders(NamedTuple):
-    """What is still wanted this year. A market is a set of plants that share one demand."""
+    """What is still wanted this year. Markets that share one demand count as one."""
 
     wanted_t: Floats  # by market
     effort: Floats  # one number: the worker-days still allowed

@@ -61,48 +61,78 @@ class Staffing(CrewKind):
     """The crews, and what a day's work yields."""
 
     take_form: Literal["linear", "holling", "ivlev"] = parameter(
-        "holling", "How the take rises with density and saturates.", basis="assumed"
+        "holling",
+        "The curve by which the daily take (catch per unit effort) rises with density and "
+        "levels off.",
+        basis="assumed",
     )
     max_take_kg: float = parameter(
         1200.0,
-        "The take in dense shrub with no time lost.",
+        "The most that a worker gathers in a day: in dense shrub, on easy ground, with no travel.",
         "kg/worker-day",
         "assumed",
         gt=0,
         le=1e6,
     )
     half_density_t_per_ha: float = parameter(
-        1.0, "The density that gives half that take.", "t/ha", "assumed", ge=1e-6, le=1e6
+        1.0,
+        "The density of shrub at which a worker gathers half of max_take_kg.",
+        "t/ha",
+        "assumed",
+        ge=1e-6,
+        le=1e6,
     )
     least_take_kg: float = parameter(
-        10.0, "A crew that can take no more goes home.", "kg/worker-day", "assumed", ge=0.001
+        10.0,
+        "A crew goes home if no stand in reach gives this daily take.",
+        "kg/worker-day",
+        "assumed",
+        ge=0.001,
     )
     hardest_ease: float = parameter(
-        0.2, "The share of the take left on the roughest ground.", "", "assumed", gt=0, le=1
+        0.2,
+        "The daily take on the roughest ground, as a share of that on the easiest.",
+        "",
+        "assumed",
+        gt=0,
+        le=1,
     )
     rough_power: float = parameter(
         4.0,
-        "Ease is hardest_ease ^ (roughness ^ this). The higher, the less of the ground is hard.",
+        "How much of the ground is hard to work. The higher it is, the less: at 4 the easier "
+        "half is hardly slowed.",
         basis="assumed",
         gt=0,
         le=100,
     )
     half_haul_km: float = parameter(
-        300.0, "The haul over level ground that halves the take.", "km", "assumed", gt=0
+        300.0,
+        "The distance to market, over level ground, at which hauling halves the daily take.",
+        "km",
+        "assumed",
+        gt=0,
     )
     reach_km: float = parameter(5.0, "How far from camp a crew works.", "km", "assumed", ge=0.01)
     walk_km_per_day: float = parameter(
-        30.0, "A whole day's walk, which prices the way from camp and back.", "km", "assumed", gt=0
+        30.0,
+        "How far a worker walks in a whole day. It sets the time lost between camp and stand.",
+        "km",
+        "assumed",
+        gt=0,
     )
     free_travel: bool = parameter(
         False, "One camp reaches every stand, and nothing is lost to access or hauling."
     )
-    trips_per_year: int = parameter(12, "Trips in a year.", "", "assumed", ge=1, le=365)
+    trips_per_year: int = parameter(
+        12, "Trips in a year. A crew chooses one camp for each.", "", "assumed", ge=1, le=365
+    )
     trip_days: int = parameter(20, "Working days in a trip.", "days", "assumed", ge=1, le=365)
     max_workers: int = parameter(
-        20_000, "The most that can be hired at once.", "workers", "assumed", ge=1
+        20_000, "The most workers that can be hired at once.", "workers", "assumed", ge=1
     )
-    acquaintances: int = parameter(3, "The crews that each talks to.", "", "assumed", ge=1, le=20)
+    acquaintances: int = parameter(
+        3, "How many other crews each crew can ask about camps.", "", "assumed", ge=1, le=20
+    )
     forgetting: float = parameter(
         0.15,
         "The share of what is known of a camp that fades each year.",

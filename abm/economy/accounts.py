@@ -19,17 +19,23 @@ class Economics(Parameters):
     currency: str = parameter("pesos", "The name of the money.")
     price_per_t: Stepped = parameter(
         40.0,
-        "What shrub is worth at the plant: one number, or one from each year on.",
+        "What shrub fetches at the market: one number, or a table of the years in which it "
+        "changes.",
         "money/t",
         "sourced",
     )
     wage_per_day: Stepped = parameter(
-        5.0, "What a worker could earn elsewhere, likewise.", "money/worker-day", "assumed"
+        5.0,
+        "What a worker could earn elsewhere: one number, or a table of years.",
+        "money/worker-day",
+        "assumed",
     )
     haul_per_t_km: float = parameter(0.1, "The cost of hauling.", "money/t/km", "assumed", ge=0)
-    plant_cost_per_t: float = parameter(0.0, "The cost of handling.", "money/t", "assumed", ge=0)
+    plant_cost_per_t: float = parameter(
+        0.0, "The market's cost of handling a tonne of shrub.", "money/t", "assumed", ge=0
+    )
     plant_cost_per_year: float = parameter(
-        0.0, "The fixed cost of each open plant.", "money/year", "assumed", ge=0
+        0.0, "The fixed cost of each open market.", "money/year", "assumed", ge=0
     )
     discount_rate: float = parameter(
         0.05, "The rate at which later years count less.", "1/year", "assumed", ge=0, le=1

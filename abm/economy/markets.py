@@ -1,4 +1,4 @@
-"""The plants that buy the shrub."""
+"""The markets that buy the shrub."""
 
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -29,20 +29,20 @@ class Demand(Parameters):
 
 
 class Plant(Place, Dated, Demand):
-    """A processing plant. Any that are listed take the place of the landscape's own."""
+    """A market, such as a factory, that buys shrub. Any listed replace the landscape's own."""
 
     alternatives = Place.alternatives + Demand.alternatives
 
 
 class Market(NamedTuple):
-    """Open plants that share one demand, and that demand's share of the year's harvest."""
+    """Open markets that share one demand, and that demand's share of the year's harvest."""
 
     points: Points
     share: float
 
 
 class Markets:
-    """The plants of one run. Each with a demand of its own is a market; else all are one."""
+    """The markets of one run. They share one demand, unless each has its own."""
 
     def __init__(self, landscape: Landscape, listed: dict[str, Plant]) -> None:
         plants = dict(sorted(listed.items())) or {name: Plant() for name in landscape.plants}
@@ -65,7 +65,7 @@ class Markets:
         return self.landscape.haul(list(self.places.values()), ground.x_km, ground.y_km).km
 
     def demands_t(self, year: int) -> list[float]:
-        """Return each plant's own demand in a year."""
+        """Return each market's own demand in a year."""
         return [(plant.demand_t or 0.0) * plant.holds_in(year) for plant in self.plants.values()]
 
     def markets(self, year: int) -> list[Market]:

@@ -12,7 +12,7 @@ class QuotaMarket:
 
     Args:
         workforce: The crews.
-        net_per_t: What a tonne at the plant earns a crew.
+        net_per_t: What a tonne at the market earns a crew.
         haul_per_t_km: The cost of hauling.
         wage_per_day: What a worker gives up by going.
     """

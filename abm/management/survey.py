@@ -16,10 +16,20 @@ class Survey(Parameters):
         0.5, "The error of one plot's reading, as SD over mean.", basis="assumed", ge=0, le=10
     )
     easy_bias: float = parameter(
-        0.0, "Plots favour easy ground, as its ease to this power.", basis="assumed", ge=0, le=10
+        0.0,
+        "How strongly plots favour easy ground: 0 is no bias, and 1 is in proportion to ease of "
+        "access.",
+        basis="assumed",
+        ge=0,
+        le=10,
     )
     dense_bias: float = parameter(
-        0.0, "Plots favour good stands, as their density to this power.", "", "assumed", ge=0, le=10
+        0.0,
+        "How strongly plots favour dense stands: 0 is no bias, and 1 is in proportion to density.",
+        "",
+        "assumed",
+        ge=0,
+        le=10,
     )
 
     def estimate_t(self, stands: Stands, ease: Floats, rng: np.random.Generator) -> float:

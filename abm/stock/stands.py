@@ -19,18 +19,29 @@ class Stock(Parameters):
     alternatives = (("initial_t", "initial_share", "initial"),)
 
     a: float = parameter(
-        1.2124, "The yearly growth factor of a sparse stand, e^r.", "", "sourced", ge=1, le=5
+        1.2124,
+        "The factor by which a sparse stand grows in a year: 1.2 adds 20%. It equals e^r.",
+        "",
+        "sourced",
+        ge=1,
+        le=5,
     )
     initial_t: float | None = parameter(
-        None, "The stock at the start, spread as capacity is.", "t", ge=0
+        None,
+        "The stock at the start, shared among stands in proportion to carrying capacity.",
+        "t",
+        ge=0,
     )
     initial_share: float | None = parameter(
-        None, "Or that stock as a share of capacity. With neither, stands are full.", ge=0, le=1
+        None,
+        "Or that stock as a share of carrying capacity. With neither, stands start full.",
+        ge=0,
+        le=1,
     )
     initial: ShrubMap | None = parameter(None, "Or a map of that stock.")
     growth: Literal["beverton-holt", "schaefer", "fox", "pella-tomlinson"] = parameter(
         "beverton-holt",
-        "The growth law, with r = ln a. The default is Anderson's.",
+        "The growth law, with r = ln a. The default is that of Anderson's logistic model.",
         basis="sourced",
     )
     shape: float | None = parameter(

@@ -12,15 +12,19 @@ from landscapes.parameters import Part, parameter, refuse
 
 
 class LandscapeKind(Part):
-    """The ground: a grid, its stands and the terrain."""
+    """The region: a grid of cells, the stands of shrub on it, and the terrain."""
 
     selector = "kind"
     default_name = "cedros"
     registry: ClassVar[dict[str, Any]] = {}
 
-    cell_km: float = parameter(1.0, "The side of a cell.", "km", ge=0.001, le=100)
-    seed: int = parameter(1, "The seed of the stands, where they are drawn.", ge=0, lt=2**63)
-    even_stands: bool = parameter(False, "Give every stand the mean density, to see what it does.")
+    cell_km: float = parameter(
+        1.0, "The side of a grid cell. A cell that holds shrub is a stand.", "km", ge=0.001, le=100
+    )
+    seed: int = parameter(1, "The random seed of synthetic stands.", ge=0, lt=2**63)
+    even_stands: bool = parameter(
+        False, "Give every stand the mean density, to see how much uneven density matters."
+    )
 
     def build(self) -> Landscape:
         """Return the landscape. Runs with equal settings and unchanged files share one."""
@@ -39,7 +43,12 @@ class Generated(LandscapeKind):
     """A landscape whose stands the program makes up."""
 
     capacity_t: float = parameter(
-        606_000.0, "The capacity of all stands together, K.", "t", "sourced", gt=0, le=1e12
+        606_000.0,
+        "The carrying capacity, K: the most shrub that all stands together can hold.",
+        "t",
+        "sourced",
+        gt=0,
+        le=1e12,
     )
 
 

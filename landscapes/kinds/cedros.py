@@ -25,7 +25,7 @@ _BASIN_KM = 15  # ground is high or low against its surroundings at this scale
 
 
 class Cedros(Patchy):
-    """The circle around Cedros, Zacatecas. No map of its stands is known, so they are drawn."""
+    """The circle around Cedros, Zacatecas. No map of its stands is known: these are synthetic."""
 
     name = "cedros"
 
@@ -34,7 +34,8 @@ class Cedros(Patchy):
     )
     terrain_weight: float = parameter(
         0.6,
-        "How closely stands and rough ground follow the hills, against 1 for chance.",
+        "How closely stands and rough ground follow the hills. At 0 they lie at random; at 1 "
+        "the hills count as much as chance.",
         basis="assumed",
         ge=0,
         le=10,

@@ -18,16 +18,22 @@ from landscapes.terrain import Terrain, travel_grid
 
 
 class Mapped(LandscapeKind, ShrubMap):
-    """Your own map of capacity, with any of terrain, outline, roads and plants."""
+    """Your own map of carrying capacity, with any of terrain, outline, roads and markets."""
 
     name = "file"
 
     terrain: MapFile | None = parameter(None, "A raster of elevation in metres.")
     region: MapFile | None = parameter(None, "Polygons outside which shrub is left out.")
     roads: MapFile | None = parameter(None, "Lines along which hauling is cheaper.")
-    plants: MapFile | None = parameter(None, "Points of delivery. Without any, the stands' centre.")
+    plants: MapFile | None = parameter(
+        None, "Points where markets buy the shrub. Without any, one lies at the stands' centre."
+    )
     road_cost: float = parameter(
-        0.3, "The cost of a km of road, against 1 off it.", basis="assumed", gt=0, le=1
+        0.3,
+        "The cost of hauling along a road, as a share of the cost off it.",
+        basis="assumed",
+        gt=0,
+        le=1,
     )
     hardest_slope: float = parameter(
         0.5, "The slope, as rise over run, of the roughest ground.", basis="assumed", gt=0, le=10

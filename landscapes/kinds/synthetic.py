@@ -20,7 +20,7 @@ _ACROSS_PER_SCALE = 2.25
 
 
 class Patchy(Generated):
-    """Stands in patches, inside a circle around the plant."""
+    """Stands in patches, inside a circle around the market."""
 
     radius_km: float = parameter(130.0, "The region's radius.", "km", "sourced", gt=0, le=5000)
     cover: float = parameter(
@@ -81,7 +81,7 @@ class Patchy(Generated):
 
 
 class Synthetic(Patchy):
-    """Seeded patches on a level circle, with the plant at its centre."""
+    """Seeded patches on a level circle, with the market at its centre."""
 
     name = "synthetic"
 

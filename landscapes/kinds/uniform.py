@@ -14,12 +14,17 @@ from landscapes.terrain import Terrain
 
 
 class Uniform(Generated):
-    """A level square of identical stands, with the plant at its centre."""
+    """A level square of identical stands, with the market at its centre."""
 
     name = "uniform"
 
     density_t_per_ha: float = parameter(
-        2.0, "Capacity by area, which sets the square's size.", "t/ha", "sourced", ge=1e-3, le=1e4
+        2.0,
+        "Carrying capacity per hectare, which sets the square's size.",
+        "t/ha",
+        "sourced",
+        ge=1e-3,
+        le=1e4,
     )
 
     @property

@@ -11,7 +11,8 @@ def command(
     shared: Shared,
     scenario: ScenarioName,
     fit: Annotated[
-        list[str] | None, flag("--fit", "KEY=LOW:HIGH[:log]", "A key to fit. Repeatable.")
+        list[str] | None,
+        flag("--fit", "KEY=LOW:HIGH[:log]", "A parameter to fit, and its range. Repeatable."),
     ] = None,
     observations: Annotated[
         list[str] | None,
@@ -19,7 +20,11 @@ def command(
     ] = None,
     errors: Annotated[
         list[str] | None,
-        flag("--error", "QUANTITY=SHARE", "By default 0.05 for tonnes, else 0.2. Repeatable."),
+        flag(
+            "--error",
+            "QUANTITY=SHARE",
+            "An observation's relative error. By default 0.05 for tonnes, else 0.2. Repeatable.",
+        ),
     ] = None,
     start: Annotated[
         list[str] | None, flag("--start", "KEY=VALUE", "Search only from here. Repeatable.")
@@ -29,12 +34,14 @@ def command(
     posterior: Annotated[
         bool, flag("--posterior", None, "Sample the posterior too, with pyABC.")
     ] = False,
-    particles: Annotated[int, flag("--particles", "N", "Each costs about 20 runs.")] = 100,
+    particles: Annotated[
+        int, flag("--particles", "N", "Samples of the posterior. Each costs about 20 runs.")
+    ] = 100,
     landscapes: Annotated[
         int, flag("--landscapes", "N", "Spread the posterior's runs over this many landscapes.")
     ] = 1,
 ) -> None:
-    """Fit keys to a scenario's observations, and say which the data leave open.
+    """Fit parameters to a scenario's observations, and say which the data leave open.
 
     Example: guayule calibrate well-mixed --fit stock.a=1.1:1.4 --out results/fit
     """

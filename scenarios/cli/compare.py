@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Compare scenarios on the same seeds, with intervals on their differences.
 
-    Example: guayule compare plant-1500 plant-5000 --set economics=true --out results/plants
+    Example: guayule compare plant-1500 plant-5000 --set economics=true --out results/factories
     """
     from scenarios.verbs.experiments import compare
 

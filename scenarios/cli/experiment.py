@@ -29,7 +29,7 @@ def flag(name: str, metavar: str | None, help: str) -> Any:
 
 Replicates = Annotated[int, flag("--replicates", "N", "Runs with different seeds.")]
 Ranges = Annotated[
-    list[str] | None, flag("--vary", "KEY=LOW:HIGH[:log]", "A key's range. Repeatable.")
+    list[str] | None, flag("--vary", "KEY=LOW:HIGH[:log]", "A parameter and its range. Repeatable.")
 ]
 VaryLandscape = Annotated[
     bool, flag("--vary-landscape", None, "Give each replicate a landscape of its own.")

@@ -52,7 +52,7 @@ def command(
     seed: Annotated[int, _flag("N", "The bootstrap's seed.")] = 1,
     index_at: Annotated[
         str | None,
-        _flag("start|harvest", "The index follows the stock then. By default the year's start."),
+        _flag("start|harvest", "When in the year the index measures the stock. By default start."),
     ] = None,
     stock_at: Annotated[
         str | None, _flag("start|end", "When in the year inventories were made. By default start.")
@@ -64,7 +64,9 @@ def command(
     stock_column: Annotated[str | None, _flag("HEADER", "Inventories of the stock.")] = None,
     decimal: Annotated[str | None, _flag(".|,", "The table's decimal mark.")] = None,
     sheet: Annotated[str | None, _flag("NAME", "The sheet of a workbook.")] = None,
-    encoding: Annotated[str | None, _flag("NAME", "Of a text file, as cp1252.")] = None,
+    encoding: Annotated[
+        str | None, _flag("NAME", "The encoding of a text file, such as cp1252.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Fit an aggregate model to a table of catches, or to a run.

@@ -30,12 +30,17 @@ def command(
             help="GeoTIFF, ASCII grid, NetCDF, GeoPackage, shapefile, GeoJSON or KML, or a zip.",
         ),
     ],
-    out: Annotated[Path, typer.Option(metavar="OUT.tif", help="Gets the tonnes in each cell.")],
+    out: Annotated[
+        Path,
+        typer.Option(metavar="OUT.tif", help="The GeoTIFF to write, with the tonnes in each cell."),
+    ],
     units: Annotated[
         Units | None,
         typer.Option(help="t is tonnes in each pixel or polygon. Needed unless the file says."),
     ] = None,
-    cell_km: Annotated[float, typer.Option(help="The side of a cell.")] = 1.0,
+    cell_km: Annotated[
+        float, typer.Option(help="The side of a grid cell. A cell that holds shrub is a stand.")
+    ] = 1.0,
     crs: Annotated[
         str | None,
         typer.Option(help="The map's CRS, such as EPSG:4326, or 'metres' for a plain plane."),
@@ -48,13 +53,15 @@ def command(
     ] = None,
     band: Annotated[int | None, typer.Option(help="The band, from 1, or a NetCDF year.")] = None,
     nodata: Annotated[float | None, typer.Option(help="A value that means no data.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Of the file's text, as cp1252.")] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="The encoding of the file's text, such as cp1252.")
+    ] = None,
     preview: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Also draw the map.")
     ] = None,
     json: Json = False,
 ) -> None:
-    """Put a map of capacity on the model's grid, and say what was read.
+    """Put a map of carrying capacity on the model's grid, and say what was read.
 
     Example: guayule landscape stands.gpkg --units t/ha --cell-km 0.5 --out capacity.tif
     """

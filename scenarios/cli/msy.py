@@ -1,4 +1,4 @@
-"""`guayule msy`: the largest quota that the agents can deliver indefinitely."""
+"""`guayule msy`: the largest quota that crews can deliver indefinitely."""
 
 from typing import Annotated
 
@@ -21,7 +21,7 @@ def command(
     replicates: Replicates = 10,
     vary_landscape: VaryLandscape = False,
 ) -> None:
-    """Find the agents' maximum sustainable yield, beside the aggregate model's.
+    """Find the spatial model's maximum sustainable yield, beside the aggregate model's.
 
     Example: guayule msy plant-1500 --causes --out results/msy
     """

@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Write a commented scenario file to edit.
 
-    Example: guayule new my-plant --from plant-1500
+    Example: guayule new my-factory --from plant-1500
     """
     from scenarios.schema.template import template
 

@@ -32,7 +32,7 @@ def command(
     vary_landscape: VaryLandscape = False,
     collapse_share: CollapseShare = 0.2,
 ) -> None:
-    """Search a policy's keys for yield or value, under a limit on risk.
+    """Search a policy's parameters for yield or value, under a limit on risk.
 
     Example: guayule optimize plant-1500 --set harvest.rule=share --vary harvest.share=0.02:0.2
     """

@@ -16,7 +16,9 @@ ScenarioName = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change a key. Repeatable."),
+    typer.Option(
+        "--set", metavar="SECTION.KEY=VALUE", help="Change a parameter of the scenario. Repeatable."
+    ),
 ]
 Seed = Annotated[int | None, typer.Option("--seed", help="The run's seed.")]
 Plugins = Annotated[

@@ -11,19 +11,25 @@ def command(
     shared: Shared,
     scenario: ScenarioName,
     vary: Ranges = None,
-    method: Annotated[str, flag("--method", "morris|sobol", "Sobol needs more runs.")] = "morris",
+    method: Annotated[
+        str, flag("--method", "morris|sobol", "The method. Sobol's needs more runs.")
+    ] = "morris",
     samples: Annotated[
         int | None, flag("--samples", "N", "Morris's trajectories (20) or Sobol's points (128).")
     ] = None,
     measures: Annotated[
         list[str] | None,
-        flag("--measure", "COLUMN", "By default final_stock_t and mean_harvest_t. Repeatable."),
+        flag(
+            "--measure",
+            "COLUMN",
+            "The outcome to explain. By default final_stock_t and mean_harvest_t. Repeatable.",
+        ),
     ] = None,
     vary_landscape: Annotated[
-        bool, flag("--vary-landscape", None, "Let chance draw the landscape too.")
+        bool, flag("--vary-landscape", None, "Vary the landscape's seed as well as the run's.")
     ] = False,
 ) -> None:
-    """Rank keys by their effect, with Morris's or Sobol's indices.
+    """Rank parameters by their effect, with Morris's or Sobol's indices.
 
     Example: guayule sensitivity cedros-history --vary stock.a=1.2:1.4 --vary harvesters.reach_km=2:8
     """  # noqa: E501

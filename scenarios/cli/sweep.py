@@ -21,15 +21,16 @@ def command(
     shared: Shared,
     scenario: ScenarioName,
     vary: Annotated[
-        list[str] | None, flag("--vary", "SECTION.KEY=A,B", "A key's values. Repeatable.")
+        list[str] | None,
+        flag("--vary", "SECTION.KEY=A,B", "A parameter and its values. Repeatable."),
     ] = None,
     replicates: Replicates = 1,
     vary_landscape: VaryLandscape = False,
     collapse_share: CollapseShare = 0.2,
 ) -> None:
-    """Run every combination of some keys' values, with replicates.
+    """Run every combination of some parameters' values, with replicates.
 
-    Example: guayule sweep plant-1500 --vary harvest.rubber_t=800,1000,1200 --replicates 5 --out results/plants
+    Example: guayule sweep plant-1500 --vary harvest.rubber_t=800,1000,1200 --replicates 5 --out results/factories
     """  # noqa: E501
     from scenarios.verbs.experiments import sweep
 

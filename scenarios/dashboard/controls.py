@@ -123,7 +123,7 @@ def _harvest(tab: Tab, scenario: Scenario) -> None:
     Control(tab, ("harvest", "rule"), choice, rule.name)
     _keys(tab, ("harvest",), rule, without=["rule"])
     for name, plant in scenario.plants.items():
-        solara.Text(f"Plant: {name}", classes=["subheading"])
+        solara.Text(f"Market: {name}", classes=["subheading"])
         demand = Demand.model_fields if plant.demand_t is not None else ()
         _keys(tab, ("plants", name), plant, only=[*demand, *Dated.model_fields])
 
@@ -156,7 +156,7 @@ def _shrub(tab: Tab, scenario: Scenario) -> None:
     _keys(tab, ("stock",), scenario.stock)
     solara.Text("Landscape", classes=["subheading"])
     _keys(tab, ("landscape",), scenario.landscape, only=["seed", "capacity_t"])
-    solara.Text("Aggregate line", classes=["subheading"])
+    solara.Text("Aggregate model", classes=["subheading"])
     _keys(tab, ("aggregate",), scenario.aggregate)
 
 

@@ -48,7 +48,7 @@ def layer_values(frame: Frame, layer: str) -> Any:
 
 
 class StandMap:
-    """One layer of one landscape, with its plants, camps and closed ground."""
+    """One layer of one landscape, with its markets, camps and closed ground."""
 
     @house_style()
     def __init__(self, frame: Frame, layer: str) -> None:

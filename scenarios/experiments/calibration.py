@@ -47,7 +47,7 @@ def calibrate(
     landscapes: int = 1,
     **running: Unpack[Running],
 ) -> Outcome:
-    """Fit keys to a scenario's observations, by least squares on their logarithms.
+    """Fit parameters to a scenario's observations, by least squares on their logarithms.
 
     Args:
         scenario: A scenario, or its name or path.

@@ -1,4 +1,4 @@
-"""What the agents have and the aggregate model lacks, and each one's share of a difference."""
+"""What only the spatial model has, and each such cause's share of a difference."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -46,7 +46,7 @@ def sensitivity(
     vary_landscape: bool = False,
     **running: Unpack[Running],
 ) -> Outcome:
-    """Rank keys by how much they move a run's figures, beside what chance alone does.
+    """Rank parameters by how much they move a run's figures, beside what chance alone does.
 
     Args:
         scenario: A scenario, or its name or path.

@@ -40,7 +40,7 @@ def optimize(
     collapse_share: float = COLLAPSE_SHARE,
     **running: Unpack[Running],
 ) -> Outcome:
-    """Search keys for the best policy within a risk, and score the winner again on fresh seeds.
+    """Search parameters for the best policy within a risk, and score it again on fresh seeds.
 
     Args:
         scenario: A scenario, or its name or path.

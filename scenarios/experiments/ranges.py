@@ -80,5 +80,5 @@ def _range(scenario: Scenario, key: str, given: Any, place: str) -> Range:
     load(scenario, {key: high})
     declared, _ = declaration(load(scenario, {key: low}), key)
     if declared.kind not in (int, float):
-        raise InputError(f"{place}: this key is not one number.")
+        raise InputError(f"{place}: this parameter is not one number.")
     return Range(key, low, high, bool(scale), declared.kind is int)

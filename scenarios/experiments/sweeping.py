@@ -34,7 +34,7 @@ def sweep(
     collapse_share: float = COLLAPSE_SHARE,
     **running: Unpack[Running],
 ) -> Outcome:
-    """Run every combination of some keys' values.
+    """Run every combination of some parameters' values.
 
     Args:
         scenario: A scenario, or its name or path.
@@ -91,7 +91,7 @@ def _combinations(grid: dict[str, list[Any]], replicates: int) -> list[dict[str,
     if count > MAX_COMBINATIONS:
         raise InputError(
             f"That is {count:,} combinations, and the limit is {MAX_COMBINATIONS:,}. "
-            "`guayule sensitivity` covers many keys in fewer runs."
+            "`guayule sensitivity` covers many parameters in fewer runs."
         )
     for key, values in grid.items():
         if len(set(map(_cell, values))) < len(values):

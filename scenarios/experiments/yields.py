@@ -1,4 +1,4 @@
-"""The largest quota that the agents can deliver indefinitely, beside the aggregate model's."""
+"""The largest quota that crews can deliver indefinitely, beside the aggregate model's."""
 
 import math
 from collections.abc import Sequence
@@ -179,7 +179,9 @@ def _search(
 
 def _curve_jobs(a: float, own_seeds: Sequence[dict[str, int]]) -> list[Job]:
     """Return runs under fixed shares, which unlike quotas also settle below the peak."""
-    shares = (a - 1) * (1 - _CURVE_FULLNESS) / a  # those that hold equation 4 at each fullness
+    shares = (
+        (a - 1) * (1 - _CURVE_FULLNESS) / a
+    )  # those that hold the aggregate stock at each fullness
     return [
         Job(equilibrium, keys | {"harvest.rule": "share", "harvest.share": share}, scenario=1)
         for share in shares.tolist()

@@ -113,7 +113,7 @@ def yield_curves(outcome: Outcome, capacity_t: float) -> Figure:
     ax = figure.add_subplot()
     aggregate = (summary["aggregate_a"], summary["aggregate_capacity_t"])
     lines = {aggregate: ("-", f"Aggregate, a = {aggregate[0]:g}")}
-    lines.setdefault((a, capacity_t), (":", f"Aggregate with the agents' a = {a:g} and K"))
+    lines.setdefault((a, capacity_t), (":", f"Aggregate with the stands' a = {a:g} and K"))
     for (factor, capacity), (dashes, label) in lines.items():
         stock_t = np.linspace(0, capacity, 200)
         ax.plot(
@@ -121,8 +121,8 @@ def yield_curves(outcome: Outcome, capacity_t: float) -> Figure:
         )
     if "curve" in outcome.tables:
         curve = outcome.tables["curve"]
-        ax.plot(curve.stock_t, curve.yield_t, "o-", c=AGENTS, label="Agents, taking a fixed share")
-    ax.axhline(summary["agents_msy_t"], c=AGENTS, ls="--", lw=1, label="Agents' largest quota")
+        ax.plot(curve.stock_t, curve.yield_t, "o-", c=AGENTS, label="Spatial, taking a fixed share")
+    ax.axhline(summary["agents_msy_t"], c=AGENTS, ls="--", lw=1, label="Spatial, largest quota")
     ax.axhspan(*np.nan_to_num(summary["agents_msy_interval_t"]), color=AGENTS, alpha=0.15, lw=0)
     ax.set(xlabel="Stock after harvest (t)", ylabel="Yield (t a year)", xlim=0, ylim=0)
     ax.xaxis.set_major_formatter(THOUSANDS)

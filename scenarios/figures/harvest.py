@@ -32,7 +32,7 @@ _EARLY_TO_LATE = ListedColormap(colormaps["Blues"](np.linspace(0.25, 1, 256)))
 
 @house_style()
 def plot_stock(result: RunData, axes: Panels = None) -> Any:
-    """Draw the stock of the agents, the aggregate line and the record, with the harvest below.
+    """Draw the stock of both models and of the record, with the harvest below.
 
     Args:
         result: A finished run.
@@ -42,8 +42,8 @@ def plot_stock(result: RunData, axes: Panels = None) -> Any:
     ax, edges = panels[0], year_edges(result)
     agents_t = np.append(annual.stock_start_t.iloc[0], annual.stock_end_t)
     line_t = np.append(result.summary["aggregate"]["initial_t"], annual.aggregate_stock_end_t)
-    ax.plot(edges, agents_t / mass.tonnes, color=AGENTS, label="Agents")
-    ax.plot(edges, line_t / mass.tonnes, "--", color=AGGREGATE, label="Aggregate")
+    ax.plot(edges, agents_t / mass.tonnes, color=AGENTS, label="Spatial model")
+    ax.plot(edges, line_t / mass.tonnes, "--", color=AGGREGATE, label="Aggregate model")
     draw_record(ax, result, "stock_start_t", "stock_end_t", scale=mass.tonnes)
     finish(ax, f"Stock ({mass.unit})")
     if len(panels) > 1:
@@ -75,7 +75,7 @@ def plot_take(result: RunData, axes: Panels = None) -> Any:
     panels = stacked(axes, 2.7, 1.9)
     labels = {"kg_per_worker_day": "Daily take\n(kg a worker)", "haul_km": "Mean haul\n(km)"}
     for ax, (column, label) in zip(panels, labels.items(), strict=False):
-        draw_line(ax, result, column, color=AGENTS, label="Agents")
+        draw_line(ax, result, column, color=AGENTS, label="Spatial model")
         draw_record(ax, result, column)
         say_if_empty(ax, result)
         finish(ax, label)
@@ -105,7 +105,7 @@ def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
     dots = ax.scatter(wild_t / mass.tonnes, annual.growth_t / mass.tonnes, 22, annual.year)
     dots.set(cmap=_EARLY_TO_LATE, clim=year_edges(result)[[0, -1]], zorder=3)
     dots.set(edgecolor=AGENTS, linewidth=0.4, clip_on=False)
-    ax.plot([], [], "o", color=AGENTS, markersize=5, label="Agents, a dot a year")
+    ax.plot([], [], "o", color=AGENTS, markersize=5, label="Spatial, a dot a year")
     years = MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
     ax.figure.colorbar(dots, ax=ax, label="Year", ticks=years, format="{x:z.0f}", aspect=30)
 

@@ -99,7 +99,7 @@ def draw_key(bar: Any, label: str, landscape: Landscape, closed: bool) -> None:
     bar.set_label(label)
     bar.outline.set_linewidth(0.5)
     shown = {
-        "Plant": True,
+        "Market": True,
         "Town": landscape.towns is not None and len(landscape.towns) > 0,
         "Border": landscape.borders is not None,
         "Road": landscape.roads is not None,

@@ -27,9 +27,11 @@ def _anderson() -> dict[str, Figure]:
     axes = growth.subplots()
     stocks = np.linspace(0, anderson.K_KT, 200)
     crowded = stocks * (1 - stocks / anderson.K_KT)
-    axes.plot(stocks, math.log(a) * crowded, label="Equation 1: continuous")
-    axes.plot(stocks, grow(stocks, a, anderson.K_KT) - stocks, label="Equation 4: exact")
-    axes.plot(stocks, (a - 1) * crowded, "--", color=MUTED, label="Equation 5")
+    axes.plot(stocks, math.log(a) * crowded, label="Continuous logistic (paper's eq. 1)")
+    axes.plot(
+        stocks, grow(stocks, a, anderson.K_KT) - stocks, label="Yearly logistic, exact (eq. 4)"
+    )
+    axes.plot(stocks, (a - 1) * crowded, "--", color=MUTED, label="Its approximation (eq. 5)")
     axes.set(xlabel="Stock (kt)", ylabel="Growth (kt a year)", ylim=(0, None))
     axes.legend(loc="lower center")
 

@@ -1,6 +1,7 @@
 """What a map shows besides the stands: relief under them, and lines, places and a scale above."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -21,7 +22,7 @@ Places = Mapping[str, tuple[float, float]]
 
 # How each is drawn, on the map and in its key.
 SYMBOLS: dict[str, Any] = {
-    "Plant": {"marker": "^", "ms": 8, "color": "black", "mec": "white", "mew": 0.8, "ls": ""},
+    "Market": {"marker": "^", "ms": 8, "color": "black", "mec": "white", "mew": 0.8, "ls": ""},
     "Town": {"marker": "o", "ms": 3.5, "color": "white", "mec": "black", "mew": 0.8, "ls": ""},
     "Border": {"color": "#666666", "lw": 0.6, "ls": (0, (4, 2))},
     "Road": {"color": "#444444", "lw": 0.8},
@@ -63,7 +64,7 @@ def draw_relief(ax: Axes, landscape: Landscape) -> None:
 
 
 def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool = True) -> None:
-    """Draw the lines, towns, plants and scale, and say so if the stands are synthetic."""
+    """Draw the lines, towns, markets and scale, and say so if the stands are synthetic."""
     _frame(ax, landscape)
     frame = frame_km(landscape)
     edge = PathPatch(_outline(landscape), fill=False, color="#777777", lw=0.6, zorder=3)
@@ -77,11 +78,13 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
     inner = frame.padded(-0.02 * frame.width)
     shown = {name: np.clip(place, inner.min, inner.max) for name, place in plants.items()}
     for place in shown.values():
-        ax.plot(*place, zorder=6, **SYMBOLS["Plant"])
+        ax.plot(*place, zorder=6, **SYMBOLS["Market"])
         names.keep_clear(place)
     for name, place in list(shown.items())[:_MOST_PLANT_NAMES]:
         beyond = "" if frame.contains(*plants[name]) else " (off the map)"
-        names.write(short(name) + beyond, place, weight="bold")
+        # A market that nobody named is filed as "Plant", which on a map would read as the shrub.
+        label = re.sub(r"^Plant(?= \d+$|$)", "Market", name)
+        names.write(short(label) + beyond, place, weight="bold")
     if landscape.towns is not None:
         _draw_towns(ax, landscape.towns, names, list(shown.values()), town_names)
     _draw_scale(ax, frame)

@@ -1,1 +1,1 @@
-"""Aggregate models fitted to a user's table or to a run of the agents."""
+"""Aggregate models fitted to a user's table or to a run of the spatial model."""

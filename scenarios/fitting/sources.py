@@ -36,7 +36,7 @@ class Source:
         series: The record.
         unit: The unit of the catch, if it was stated.
         observed: What the observations are, in words.
-        true_stock: In a run, the agents' stock on the dates of ``Fit.stock``.
+        true_stock: In a run, the spatial model's stock on the dates of ``Fit.stock``.
         warnings: What the model leaves out of this record.
     """
 

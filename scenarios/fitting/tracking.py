@@ -13,7 +13,7 @@ class Tracking(NamedTuple):
     """The analyst's view beside the truth. Stocks are in tonnes; NaN means too little to tell.
 
     Attributes:
-        true_final_stock_t: The agents' stock after the last year.
+        true_final_stock_t: The spatial model's stock after the last year.
         estimated_final_stock_t: The fit's.
         median_stock_ratio: The fitted stock over the true one, in the median year of work.
         take_elasticity: The slope of ln(daily take) on ln(true stock). The fit assumes 1. Below

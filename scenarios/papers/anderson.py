@@ -54,7 +54,7 @@ def _table_3(paper: Paper) -> None:
     rounded = "With a rounded to four decimals."
     paper.prints("Row 1: MSY as rK/4, t", "29,179", msy_t.continuous, rounded)
     paper.prints("Row 1: MSY as (a-1)K/4, t", "32,179", msy_t.equation_6, rounded)
-    reason = "Equation 5 is not the equilibrium of equation 4, whose MSY is K(√a-1)/(√a+1)."
+    reason = "The paper only approximates its logistic model, whose MSY is K(√a-1)/(√a+1)."
     paper.slips("Row 1: exact MSY of equation 4, t", 32179, "29,157", msy_t.exact, reason)
 
     harvest_kt = yearly_rubber_t()[YEARS > 1942] / 0.15 / 1000

@@ -7,7 +7,7 @@ from scenarios.results.rounding import Mass, count, rounded, span
 
 
 def first_shortfall(figures: dict[str, Any]) -> str | None:
-    """Return when the agents or the aggregate line first fall short, if they do."""
+    """Return when the spatial or the aggregate model first falls short, if it does."""
     if figures["first_shortfall_year"] is None:
         return None
     year, number = figures["first_shortfall_year"], figures["first_shortfall_year_of_run"]
@@ -25,7 +25,7 @@ def headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         "Lowest year end": f"{mass(summary['lowest_stock_t'])} in {summary['lowest_stock_year']}",
         "Harvest": f"{mass(summary['total_harvest_t'])} in all",
         "Shortfall": f"{mass(summary['total_shortfall_t'])}, first in {short}" if short else "none",
-        "Aggregate line": f"runs out in {line_short}"
+        "Aggregate model": f"runs out in {line_short}"
         if line_short
         else f"{mass(line['final_stock_t'])} at the end",
         "Aggregate MSY": f"{mass(line['msy_t']['exact'])} a year (exact)",

@@ -41,7 +41,7 @@ _ABOUT = {
 _CAPTIONS = {
     "anderson-growth": "Figure 1, with the two yearly forms beside it.",
     "anderson-history": "Table 3, row 1, and a fit to every inventory.",
-    "anderson-plants": "Table 4: the stock under plants of six sizes.",
+    "anderson-plants": "Table 4: the stock under factories of six sizes.",
     "barlow-yield": (
         "Figure 1: growth of the vegetation, and sustained yield against consumers and "
         "effort. Dashes mark unstable equilibria."

@@ -34,9 +34,11 @@ class Scenario(Setup):
 
     format: int = parameter(SCENARIO_FORMAT, "The version of the file format.")
     title: str = parameter("Scenario", "The heading of its report. Without one, the file's name.")
-    description: str = parameter("", "One line on what it asks.")
+    description: str = parameter("", "The question that the scenario asks, in one line.")
     fitted: tuple[str, ...] = parameter((), "The keys whose values were fitted to observations.")
-    observations: Observations = parameter({}, "The record.", validate_default=True)
+    observations: Observations = parameter(
+        {}, "Recorded figures to compare the run with.", validate_default=True
+    )
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 

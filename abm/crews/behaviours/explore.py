@@ -19,11 +19,16 @@ class ExploreExploitImitate(Behaviour):
         0.2, "The chance of trying new ground on a trip.", basis="assumed", ge=0, le=1
     )
     imitate: float = parameter(
-        0.3, "Otherwise, the chance of asking an acquaintance.", basis="assumed", ge=0, le=1
+        0.3,
+        "The chance that a crew which does not explore asks an acquaintance.",
+        basis="assumed",
+        ge=0,
+        le=1,
     )
     restless: float = parameter(
         1.0,
-        "A crew always explores if it knows no camp with this share of the mean reported take.",
+        "A crew always explores if its best known camp gives less than this share of the mean "
+        "daily take that crews report.",
         basis="assumed",
         ge=0,
         le=10,
@@ -81,7 +86,7 @@ def _choose(
             nearest_km = np.inf
             for chance in chances[turn, 3:]:
                 spot = drawn(cumulative_ha, chance)
-                if own == NO_CAMP:  # a new crew sets out from the plant
+                if own == NO_CAMP:  # a new crew sets out from the market
                     away_km = haul_km[spot]
                 else:
                     away_km = np.sqrt((x_km[spot] - x_km[own]) ** 2 + (y_km[spot] - y_km[own]) ** 2)

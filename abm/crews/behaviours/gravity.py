@@ -13,10 +13,19 @@ class Gravity(Behaviour):
     name = "gravity"
 
     decay: float = parameter(
-        1.0, "Attraction falls as the haul to this power.", basis="assumed", ge=0, le=10
+        1.0,
+        "How fast a camp's appeal falls with distance to market: at 1, twice as far is about "
+        "half as attractive.",
+        basis="assumed",
+        ge=0,
+        le=10,
     )
     near_km: float = parameter(
-        10.0, "Hauls well below this count alike.", "km", "assumed", ge=0.001
+        10.0,
+        "Camps much nearer to market than this count as equally near.",
+        "km",
+        "assumed",
+        ge=0.001,
     )
 
     def choose_camps(self, crews: Crews, camps: Camps) -> Ints:

@@ -29,7 +29,7 @@ class LearnedMap(Behaviour):
 
     memory: int = parameter(6, "The trips that a crew remembers.", basis="assumed", ge=1, le=50)
     likeness_km: float = parameter(
-        5.0, "What was seen at one camp says much of others this near.", "km", "assumed", gt=0
+        5.0, "A crew expects camps within about this distance to be alike.", "km", "assumed", gt=0
     )
     considered: int = parameter(
         3, "Random spots weighed beside the remembered camps.", basis="assumed", ge=1, le=100

@@ -16,7 +16,7 @@ class Logit(Behaviour):
 
     noise_kg: float = parameter(
         60.0,
-        "A camp that promises this much more is e times as likely.",
+        "How loosely crews choose: a camp that promises this much more is 2.7 (e) times as likely.",
         "kg/worker-day",
         "assumed",
         ge=0.001,

@@ -1,4 +1,4 @@
-"""A front that moves out from the plant."""
+"""A front that moves out from the market."""
 
 import numpy as np
 
@@ -10,15 +10,24 @@ from landscapes.parameters import parameter
 
 
 class Nearest(Behaviour):
-    """Fill the camps nearest the plant first, and pass over those reported to be thin."""
+    """Fill the camps nearest the market first, and pass over those reported to be thin."""
 
     name = "nearest"
 
     thin_share: float = parameter(
-        0.8, "A camp is thin below this share of the mean reported take.", "", "assumed", ge=0, le=1
+        0.8,
+        "Crews pass over a camp whose reported daily take is below this share of the mean.",
+        "",
+        "assumed",
+        ge=0,
+        le=1,
     )
     ha_per_worker: float = parameter(
-        20.0, "The shrub ground that fills a camp.", "ha/worker", "assumed", gt=0
+        20.0,
+        "The area of shrub that a worker needs, which sets when a camp is full.",
+        "ha/worker",
+        "assumed",
+        gt=0,
     )
 
     def choose_camps(self, crews: Crews, camps: Camps) -> Ints:

@@ -36,7 +36,8 @@ class OpenAccess(HarvestRule):
     )
     response: float = parameter(
         0.3,
-        "Work grows by e to this times last year's margin, which lies between -1 and 1.",
+        "How fast workers enter and leave. At 0.3, a profit margin of 10% brings about 3% more "
+        "work next year.",
         "1/year",
         "assumed",
         gt=0,

@@ -21,12 +21,16 @@ class Share(HarvestRule):
 
 
 class Escapement(HarvestRule):
-    """Only what stands above a floor. Alone it takes all of that; with a quota it is a brake."""
+    """Leave a fixed stock standing. Alone it takes all the rest; beside a quota it is a cap."""
 
     name = "escapement"
 
     floor_share: float = parameter(
-        0.5, "The floor, as a share of capacity.", basis="assumed", ge=0, le=1
+        0.5,
+        "The stock to leave standing, as a share of carrying capacity.",
+        basis="assumed",
+        ge=0,
+        le=1,
     )
 
     def apply(self, plan: Plan) -> None:
@@ -40,13 +44,26 @@ class ControlRule(HarvestRule):
     needs = ("survey",)
 
     share: float = parameter(
-        0.08, "The share taken above the trigger.", basis="assumed", ge=0, le=1
+        0.08,
+        "The share of the stock taken each year while it is above the trigger.",
+        basis="assumed",
+        ge=0,
+        le=1,
     )
     trigger_share: float = parameter(
-        0.5, "The stock, over capacity, below which that share is cut.", "", "assumed", gt=0, le=1
+        0.5,
+        "The trigger: below this share of carrying capacity the harvest is cut back.",
+        "",
+        "assumed",
+        gt=0,
+        le=1,
     )
     limit_share: float = parameter(
-        0.2, "The stock, over capacity, at which harvest stops.", basis="assumed", ge=0, le=1
+        0.2,
+        "The limit: at this share of carrying capacity the harvest stops.",
+        basis="assumed",
+        ge=0,
+        le=1,
     )
 
     @model_validator(mode="after")

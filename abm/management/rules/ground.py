@@ -20,7 +20,7 @@ class Reserve(HarvestRule):
     sets_amount = False
     alternatives = (("share", "within_km", "beyond_km", "polygons"),)
 
-    share: float | None = parameter(None, "The share of capacity to close.", ge=0, le=1)
+    share: float | None = parameter(None, "The share of carrying capacity to close.", ge=0, le=1)
     where: Literal["scattered", "nearest", "farthest", "densest"] = parameter(
         "scattered", "Which stands make up that share."
     )
@@ -64,7 +64,7 @@ class Reserve(HarvestRule):
 
 
 class Rotation(HarvestRule):
-    """Sectors of equal capacity around the first plant, which open in turn."""
+    """Sectors of equal capacity around the first market, which open in turn."""
 
     name = "rotation"
     sets_amount = False

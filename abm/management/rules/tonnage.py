@@ -22,7 +22,11 @@ class Schedule(HarvestRule):
     shrub_t: ByYear | None = parameter(None, "Shrub by year, as { 1905 = 3750, ... }.", "t")
     rubber_t: ByYear | None = parameter(None, "Or rubber by year.", "t")
     shrub_per_rubber: Stepped = parameter(
-        20.0, "Shrub in a tonne of rubber: one number, or one from each year on.", "t/t", "sourced"
+        20.0,
+        "Shrub needed for a tonne of rubber: one number, or a table of the years in which it "
+        "changes.",
+        "t/t",
+        "sourced",
     )
 
     @model_validator(mode="after")
@@ -82,7 +86,7 @@ class TradableQuota(Quota):
 
 
 class PlantDemand(HarvestRule):
-    """Each plant under ``[plants]`` asks for its own tonnage and hires its own crews."""
+    """Each market under ``[plants]`` asks for its own tonnage and hires its own crews."""
 
     name = "plants"
     needs = ("plants",)

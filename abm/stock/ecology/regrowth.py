@@ -11,13 +11,17 @@ from landscapes.parameters import parameter
 
 
 class Allee(Process):
-    """Sparse stands set too little seed: growth is scaled by (x - A)/(x + A) at fullness x.
+    """An Allee effect: sparse stands set too little seed, and dwindle below a threshold.
 
     That is Harte's law of births, where births at high density are twice the deaths.
     """
 
     threshold_share: float = parameter(
-        0.1, "The fullness A below which a stand dwindles.", basis="assumed", gt=0, lt=1
+        0.1,
+        "The share of its carrying capacity below which a stand dwindles.",
+        basis="assumed",
+        gt=0,
+        lt=1,
     )
 
     def act(self, change: Change) -> None:
@@ -30,7 +34,9 @@ class Young(Process):
     """Part of each year's growth is young shrub, which joins the stock years later."""
 
     years: int = parameter(6, "The time to harvestable size.", "years", "assumed", ge=1, le=50)
-    share: float = parameter(0.5, "The share of growth that waits.", basis="assumed", ge=0, le=1)
+    share: float = parameter(
+        0.5, "The share of growth that is young shrub.", basis="assumed", ge=0, le=1
+    )
 
     _cohorts: deque[Floats] | None = None
 

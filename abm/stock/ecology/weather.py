@@ -11,11 +11,12 @@ from landscapes.parameters import parameter
 
 
 class Weather(Process):
-    """A log-normal factor on growth, with mean 1, that is alike across a district and lingers."""
+    """Good and bad years, which multiply growth across a district and tend to come in runs."""
 
     cv: float = parameter(
         0.25,
-        "Its SD over its mean, taken to be that of rain at Mazapil.",
+        "How much growth varies between years, as SD over mean. The default is taken from rain "
+        "at Mazapil, near Cedros.",
         "",
         "assumed",
         ge=0,

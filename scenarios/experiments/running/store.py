@@ -32,7 +32,7 @@ class Store:
 
     Args:
         folder: The output folder.
-        identity: What must not change between sittings, by the words for it in a message.
+        identity: What must not change between reruns, by the words for it in a message.
         restart: Whether to discard the runs that are there.
     """
 

@@ -17,7 +17,7 @@ def title(outcome: Outcome) -> str:
 def lead(outcome: Outcome) -> str:
     """Return the finding."""
     summary = outcome.summary
-    verdict = "The data narrow every key to half of its range's spread or less."
+    verdict = "The data narrow every parameter to at most half of its range's spread."
     if summary["open"]:
         verdict = f"The data leave open: {', '.join(summary['open'])}."
     return f"The best fit has {settings(summary['fit'])}. {verdict}"
@@ -45,7 +45,7 @@ def sections(outcome: Outcome, ranges: Sequence[Range]) -> list[Section]:
     from scenarios.figures import experiments as draw
 
     tables, sampled = outcome.tables, "posterior" in outcome.tables
-    rows = [["Key", "Range", "Fit", *["Posterior (90% interval)"] * sampled, "Spread left"]]
+    rows = [["Parameter", "Range", "Fit", *["Posterior (90% interval)"] * sampled, "Spread left"]]
     for key in tables["parameters"].to_dict("records"):
         row = [key["key"], f"{key['range_low']:g} to {key['range_high']:g}", f"{key['fit']:g}"]
         row += [with_interval(key["median"], key["low"], key["high"])] if sampled else []
@@ -54,8 +54,8 @@ def sections(outcome: Outcome, ranges: Sequence[Range]) -> list[Section]:
     if sampled:
         source = f"a posterior worth {figure(outcome.summary['effective_particles'])} particles"
     note = (
-        "The spread left is a key's uncertainty given the data, as a share of that of its whole "
-        f"range, with the other keys free. It comes from {source}. Above 50% a key is open. "
+        "The spread left is a parameter's uncertainty given the data, as a share of its whole "
+        f"range, with the others free. It comes from {source}. Above 50% it is left open. "
         "scenario.toml holds the best fit."
     )
     caption = "How far the fitted model lies from each observation."

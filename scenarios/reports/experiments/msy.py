@@ -5,7 +5,7 @@ from scenarios.reports.page import Picture, Section
 from scenarios.results.rounding import figure, with_interval
 
 _CURVES = (
-    "The yield that holds each stock steady. The agents' points are the second halves of runs "
+    "The yield that holds each stock steady. Spatial points are the second halves of runs "
     "that take a fixed share of the stock, as far as crews could deliver it. A share eases off "
     "when the stock falls, so it can yield more than a quota."
 )
@@ -43,7 +43,7 @@ def table(outcome: Outcome) -> list[list[str]]:
         ["Sustainable yield", "t a year (95% interval)"],
         [f"Aggregate, a = {summary['aggregate_a']:g}", figure(summary["aggregate_msy_t"])],
         *lines,
-        ["Agents", agents],
+        ["Spatial model", agents],
     ]
 
 

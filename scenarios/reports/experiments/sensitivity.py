@@ -18,12 +18,12 @@ def lead(outcome: Outcome) -> str:
     """Return the finding."""
     method, runs = outcome.summary["method"], outcome.summary["runs"]
     meaning = {
-        "morris": "Morris's mu* is the mean size of a key's effect across its whole range, in the "
-        "measure's unit. Sigma is large where that effect depends on other keys or is curved.",
-        "sobol": "Sobol's total index is the share of variance in which a key has a part. The "
+        "morris": "Morris's mu* is the mean size of a parameter's effect across its range, in the "
+        "measure's unit. Sigma is large where that effect depends on others or is curved.",
+        "sobol": "Sobol's total index is the share of variance that involves a parameter. The "
         "first-order index is the share that it explains alone.",
     }
-    return f"{meaning[method]} A key below {CHANCE} matters less than the seed. From {runs:,} runs."
+    return f"{meaning[method]} Any below {CHANCE} matters less than the seed. From {runs:,} runs."
 
 
 def table(outcome: Outcome) -> list[list[str]]:
@@ -33,7 +33,7 @@ def table(outcome: Outcome) -> list[list[str]]:
         "morris": ["mu* (95% interval)", "sigma"],
         "sobol": ["Total (95% interval)", "First order"],
     }
-    rows = [["Measure", "Key", *heads[method]]]
+    rows = [["Measure", "Parameter", *heads[method]]]
     for name, group in indices.groupby("measure", sort=False):
         ranked = group.dropna().sort_values(indices.columns[2], ascending=False, kind="stable")
         for place, (_, key, index, margin, third, fourth) in enumerate(
@@ -50,7 +50,7 @@ def sections(outcome: Outcome) -> list[Section]:
     """Return a chart for each measure that has indices."""
     from scenarios.figures import experiments as draw
 
-    caption = f"Keys by their effect, with 95% intervals. {CHANCE} changes only the seed."
+    caption = f"Parameters by effect, with 95% intervals. {CHANCE} changes only the seed."
     found = []
     for name, indices in outcome.tables["indices"].dropna().groupby("measure", sort=False):
         chart = Picture(

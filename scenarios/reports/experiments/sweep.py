@@ -60,4 +60,4 @@ def sections(outcome: Outcome) -> list[Section]:
         caption = f"Each run (faint) and the mean at each value of {key}."
         figure = draw.swept(good, key, few[0] if few else None)
         pictures.append(Picture(f"sweep-{number}", figure, caption))
-    return [Section("Each key", pictures=pictures)]
+    return [Section("Each parameter", pictures=pictures)]

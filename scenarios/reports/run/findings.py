@@ -1,9 +1,10 @@
-"""Sentences on where the agents, the aggregate line and the record agree and differ."""
+"""Sentences on where the spatial model, the aggregate model and the record agree and differ."""
 
 from typing import Any
 
 import numpy as np
 
+from landscapes.kinds.cedros import Cedros
 from scenarios.reports.headlines import first_shortfall
 from scenarios.results.data import RunData
 from scenarios.results.rounding import Mass, count, rounded, span
@@ -37,6 +38,24 @@ class Findings:
         self.line = self.summary["aggregate"]
         self.mass = Mass.for_capacity(self.summary["capacity_t"])
 
+    def context(self) -> str:
+        """Say in two sentences what is harvested, where and when."""
+        landscape, summary = self.result.landscape, self.summary
+        years = span(summary["start_year"], summary["end_year"])
+        if isinstance(self.result.scenario.landscape, Cedros):
+            return (
+                "Guayule is a wild desert shrub that is gathered for its rubber. This run "
+                f"simulates its harvest in {years} around the factory at Cedros, in the state of "
+                "Zacatecas in north-central Mexico."
+            )
+        area_ha = landscape.ground.area_ha[landscape.wild].sum()
+        ground = "a synthetic landscape" if landscape.synthetic else "the scenario's own map"
+        return (
+            f"This run simulates the harvest of wild shrub in {years}, on {ground}. Crews gather "
+            f"it from {rounded(area_ha)} ha of stands and haul it to "
+            f"{count(len(self.result.plants), 'market')}."
+        )
+
     def outcome(self) -> str:
         """Say what was taken and what was left."""
         summary, mass = self.summary, self.mass
@@ -63,29 +82,29 @@ class Findings:
         return text
 
     def against_aggregate(self) -> str:
-        """Say how far the agents' stock lies from the aggregate line's, and which fails first."""
+        """Say how far apart the two models' stocks lie, and which falls short first."""
         gap_t = self.annual.stock_end_t - self.annual.aggregate_stock_end_t
         widest = self.annual.loc[gap_t.abs().idxmax()]
         if gap_t.abs().max() <= _SAME_STOCK * self.summary["capacity_t"]:
             text = (
-                "The agents and the aggregate line agree: in every year their stocks lie within "
-                f"{_SAME_STOCK:.0%} of capacity of each other."
+                "The spatial and aggregate models agree: each year their stocks lie within "
+                f"{_SAME_STOCK:.0%} of carrying capacity of each other."
             )
         else:
             text = (
-                f"The agents and the aggregate line differ most at the end of {widest.year:.0f}, "
-                f"when the agents have {self.mass(widest.stock_end_t)} and the line has "
-                f"{self.mass(widest.aggregate_stock_end_t)}."
+                f"The two models differ most at the end of {widest.year:.0f}, "
+                f"when {self.mass(widest.stock_end_t)} are left in the spatial model, and "
+                f"{self.mass(widest.aggregate_stock_end_t)} in the aggregate one."
             )
         if line_short := first_shortfall(self.line):
-            text += f" The line's harvest first cannot be met in {line_short}"
+            text += f" In the aggregate model the demand first cannot be met in {line_short}"
             if self.summary["first_shortfall_year"] is None:
-                return f"{text}, while the agents never fall short."
+                return f"{text}, while the spatial model never falls short."
             later = self.summary["first_shortfall_year"] - self.line["first_shortfall_year"]
             when = f"{count(abs(later), 'year')} {'later' if later > 0 else 'earlier'}"
-            return f"{text}; the agents fall short {when if later else 'in the same year'}."
+            return f"{text}; the spatial one falls short {when if later else 'in the same year'}."
         if self.summary["first_shortfall_year"] is not None:
-            text += " The line meets every year's demand, which the agents do not."
+            text += " Only the aggregate model meets every year's demand."
         return text
 
     def against_record(self) -> list[str]:
@@ -95,8 +114,8 @@ class Findings:
         if not compared:
             return []
         verdicts = [
-            _verdict(compared, "agents_error", "The agents lie", "They miss"),
-            _verdict(compared, "aggregate_error", "The aggregate line lies", "It misses"),
+            _verdict(compared, "agents_error", "The spatial model lies"),
+            _verdict(compared, "aggregate_error", "The aggregate model lies"),
         ]
         if missing := [_name(row) for row in compared if row["agents"] is None]:
             verdicts.append(f"The run has no figure for the {joined(missing)}, as no crew worked.")
@@ -113,11 +132,13 @@ class Findings:
         fit, notes = self.summary["fit"], []
         roles = {row["role"] for row in fit["observations"]}
         if fit["agents_rms_error"] is not None:
-            notes.append(f"The agents' root mean square error is {fit['agents_rms_error']:.1%}.")
+            notes.append(
+                f"The spatial model's root mean square error is {fit['agents_rms_error']:.1%}."
+            )
         if fit["agents_stock_rms_error"] is not None:
             notes.append(
-                f"On the stock alone it is {fit['agents_stock_rms_error']:.1%} for the agents and "
-                f"{fit['aggregate_stock_rms_error']:.1%} for the aggregate line."
+                f"On the stock alone it is {fit['agents_stock_rms_error']:.1%}, against "
+                f"{fit['aggregate_stock_rms_error']:.1%} for the aggregate model."
             )
         if "input" in roles:
             notes.append(
@@ -130,7 +151,7 @@ class Findings:
 
     def record_table(self) -> list[list[str]]:
         """Return a row for each observation."""
-        table = [["Observation", "Record", "Agents", "Aggregate"]]
+        table = [["Observation", "Record", "Spatial model", "Aggregate model"]]
         rows = self.summary["fit"]["observations"]
         for row in rows[:_MOST_ROWS]:
             note = {"input": " (input)", "shown": " (not counted)"}.get(row["role"], "")
@@ -151,30 +172,31 @@ class Findings:
         return f"{text} ({signed(row[f'{whose}_error'])})" if counted else text
 
     def aggregate_line(self) -> str:
-        """Say what the aggregate line is."""
+        """Say what the aggregate model is."""
         line, own_a = self.line, self.result.scenario.stock.a
         text = (
-            "The aggregate line is equation 4 of Anderson (1981): one logistic stock with "
-            f"a = {line['a']:.5g} and K = {self.mass(line['capacity_t'])}, under each year's "
-            "demand (the agents' harvest plus their shortfall). It knows nothing of patches, "
-            "travel, closed ground, weather, planting or losses."
+            "The aggregate model is Anderson's (1981) logistic model of one stock S, which each "
+            "year grows to aS / (1 + (a − 1)S/K) and then loses the harvest. Here the growth "
+            f"factor is a = {line['a']:.5g} and the carrying capacity is "
+            f"K = {self.mass(line['capacity_t'])}. It faces the same demand as the spatial model, "
+            "but knows nothing of patches, travel, closed ground, weather, planting or losses."
         )
         if own_a != line["a"]:
             text += (
-                f" The agents' stands grow with a = {own_a:.5g}, so the two differ in their growth "
-                "factor as well as in space."
+                f" The spatial model's stands grow with a = {own_a:.5g}, so the two differ in "
+                "growth factor as well as in space."
             )
         return text
 
     def msy_table(self) -> list[list[str]]:
-        """Return the aggregate line's three figures for the maximum sustainable yield."""
+        """Return the aggregate model's three figures for the maximum sustainable yield."""
         names = {
-            "exact": ("Exact, for equation 4", "K(√a − 1)/(√a + 1)"),
+            "exact": ("Exact, with harvest after the year's growth", "K(√a − 1)/(√a + 1)"),
             "continuous": ("With harvest spread through the year", "K ln(a)/4"),
-            "equation_6": ("Anderson's equation 6, which is too high", "K(a − 1)/4"),
+            "equation_6": ("Anderson's approximation, which is too high", "K(a − 1)/4"),
         }
         rows = [[*names[key], rounded(msy_t)] for key, msy_t in self.line["msy_t"].items()]
-        return [["Maximum sustainable yield (MSY) of the line", "Formula", "t a year"], *rows]
+        return [["Aggregate maximum sustainable yield (MSY)", "Formula", "t a year"], *rows]
 
     def ground(self) -> str:
         """Say how unevenly the wild stands were thinned."""
@@ -184,8 +206,8 @@ class Findings:
         stripped = np.average(left < 0.1, weights=capacity_t)
         untouched = np.average(history.harvest_t[landscape.wild] == 0, weights=capacity_t)
         return (
-            f"Counted by capacity, {stripped:.0%} of the wild stands are at some time less than a "
-            f"tenth full, and {untouched:.0%} are never harvested."
+            f"Weighted by carrying capacity, {stripped:.0%} of the wild stands fall below a "
+            f"tenth full at some time, and {untouched:.0%} are never harvested."
         )
 
     def work(self) -> str:
@@ -222,7 +244,7 @@ def _name(row: dict[str, Any]) -> str:
     return f"{_QUANTITIES[row['quantity']]} {span(row['year'], row['to_year'])}"
 
 
-def _verdict(rows: list[dict[str, Any]], error: str, lies: str, misses: str) -> str:
+def _verdict(rows: list[dict[str, Any]], error: str, lies: str) -> str:
     rows = [row for row in rows if row[error] is not None]
     if not rows:
         return ""
@@ -233,5 +255,5 @@ def _verdict(rows: list[dict[str, Any]], error: str, lies: str, misses: str) -> 
     met = f"{len(rows) - len(missed)} of {count(len(rows), kind)}"
     text = f"{lies} within {_AGREEMENT:.0%} of the record for {met}."
     if named := [f"the {_name(row)} ({signed(row[error])})" for row in missed]:
-        text += f" {misses} {joined(named)}."
+        text += f" It misses {joined(named)}."
     return text

@@ -16,6 +16,10 @@ from scenarios.reports.run.player import player
 from scenarios.results.data import RunData
 from scenarios.results.rounding import count, rounded
 
+_MODELS = (
+    "Those figures come from the spatial model, in which crews work the stands on the map. The "
+    "aggregate model, run beside it, treats all the shrub as one stock."
+)
 _SYNTHETIC = (
     "The stands are synthetic: the program made them, and no survey did. The maps show how "
     "depletion can spread, not where shrub stood."
@@ -28,16 +32,17 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     ),
     "depletion": (
         figures.plot_depletion,
-        "The share of each wild stand's capacity that is gone, on one colour scale. North is up.",
+        "The share of each wild stand's carrying capacity that is gone. North is up.",
     ),
     "take": (
         figures.plot_take,
-        "What a worker takes in a day, and how far a tonne is hauled. Idle years are blank.",
+        "What a worker gathers in a day (catch per unit effort), and how far a tonne is hauled to "
+        "market. Idle years are blank.",
     ),
     "growth": (
         figures.plot_growth,
         "Each year's growth against the stock that it grew from. The star is the exact MSY of the "
-        "aggregate line.",
+        "aggregate model.",
     ),
     "money": (
         figures.plot_money,
@@ -50,7 +55,7 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     ),
     "quota_price": (figures.plot_quota_price, "The mean price at which quota is leased."),
     "surveys": (figures.plot_surveys, "Surveys beside the stock that they measure."),
-    "weather": (figures.plot_weather, "The weather's factor on growth, averaged by capacity."),
+    "weather": (figures.plot_weather, "The weather's factor on growth, averaged over the region."),
     "planting": (figures.plot_planting, "What changes the stock, apart from harvest."),
 }
 
@@ -59,14 +64,14 @@ def write_report(result: RunData, folder: Path, film: Film) -> None:
     """Write ``report.html`` and ``figures/`` into a folder."""
     scenario = result.scenario
     sections = [*_main_sections(result), *_part_sections(result), _setup_section(result)]
-    write_page(
-        folder, scenario.title, scenario.description, sections, "run.html", player=player(film)
-    )
+    lead = Findings(result).context()
+    write_page(folder, scenario.title, lead, sections, "run.html", player=player(film))
 
 
 def _main_sections(result: RunData) -> list[Section]:
     say = Findings(result)
-    brief = [say.outcome(), say.against_aggregate(), *say.against_record()]
+    question = filter(None, [result.scenario.description])
+    brief = [*question, say.outcome(), _MODELS, say.against_aggregate(), *say.against_record()]
     brief += [_SYNTHETIC] if result.landscape.synthetic else []
     warnings = list(filter(None, [limit_warning(result.summary)]))
     sections = [

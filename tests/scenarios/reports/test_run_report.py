@@ -49,7 +49,7 @@ def test_the_report_says_what_its_agreement_is_worth(saved):
     # A full landscape does not grow, so 8,000 t end the first year.
     for words in (
         "within 10% of the record for 1 of 2 observations",
-        "They miss the stock at the start of 1982 (+100.0%)",
+        "It misses the stock at the start of 1982 (+100.0%)",
         "a fit, not a validation",
         "start of 1981 is an input",
         "The stands are synthetic",
@@ -60,6 +60,13 @@ def test_the_report_says_what_its_agreement_is_worth(saved):
         assert words in text
     assert "cedros" not in text.lower()
     assert not re.search(r"\bkt\b", text)
+
+
+def test_the_report_opens_with_context_and_then_the_map(saved):
+    page = (saved[1] / "report.html").read_text(encoding="utf-8")
+    assert page.index("harvest of wild shrub") < page.index('id="stands"') < page.index("In brief")
+    cedros = Findings(run(load("cedros-history", {"end_year": 1905}), maps=False)).context()
+    assert "rubber" in cedros and "Mexico" in cedros
 
 
 def test_users_text_stays_text_and_nothing_is_fetched(saved):

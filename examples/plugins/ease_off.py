@@ -3,7 +3,7 @@
 guayule run plant-1500 --plugin ease_off.py --set rules.ease-off.alarm_kg=350
 """
 
-from abm import HarvestRule, Plan, parameter
+from guayule import HarvestRule, Plan, parameter
 
 
 class EaseOff(HarvestRule):

@@ -3,7 +3,7 @@
 guayule run plant-1500 --plugin homebody.py --set harvesters.behaviour=homebody
 """
 
-from abm import Behaviour, Camps, Harvester, parameter
+from guayule import Behaviour, Camps, Harvester, parameter
 
 
 class Homebody(Behaviour):

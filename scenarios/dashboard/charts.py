@@ -90,10 +90,10 @@ class Charts:
         asked = taken + np.append(annual.shortfall_t, 0) / tonnes
         steps: dict[str, Any] = {"step": "post", "linewidth": 0, "alpha": 0.75}
         now: dict[str, Any] = {"marker": "o", "markersize": 4, "markevery": [-1]}
-        panels.draw_line(take, run, "kg_per_worker_day", color=AGENTS, label="Spatial model")
+        panels.draw_line(take, run, "kg_per_worker_day", color=AGENTS, label="Spatial")
         artists: list[Artist] = [
-            *stock.plot(edges, agents_t / tonnes, color=AGENTS, label="Spatial model", **now),
-            *stock.plot(edges, line_t / tonnes, "--", color=AGGREGATE, label="Aggregate model"),
+            *stock.plot(edges, agents_t / tonnes, color=AGENTS, label="Spatial", **now),
+            *stock.plot(edges, line_t / tonnes, "--", color=AGGREGATE, label="Aggregate"),
             take.lines[-1],
             harvest.fill_between(edges, taken, color=AGENTS, label="Harvest", **steps),
             harvest.fill_between(edges, taken, asked, color=_SHORTFALL, label="Shortfall", **steps),

@@ -45,13 +45,13 @@ class Findings:
         if isinstance(self.result.scenario.landscape, Cedros):
             return (
                 "Guayule is a wild desert shrub that is gathered for its rubber. This run "
-                f"simulates its harvest in {years} around the factory at Cedros, in the state of "
+                f"simulates its harvest ({years}) around the factory at Cedros, in the state of "
                 "Zacatecas in north-central Mexico."
             )
         area_ha = landscape.ground.area_ha[landscape.wild].sum()
         ground = "a synthetic landscape" if landscape.synthetic else "the scenario's own map"
         return (
-            f"This run simulates the harvest of wild shrub in {years}, on {ground}. Crews gather "
+            f"This run simulates the harvest of wild shrub ({years}) on {ground}. Crews gather "
             f"it from {rounded(area_ha)} ha of stands and haul it to "
             f"{count(len(self.result.plants), 'market')}."
         )

@@ -18,6 +18,7 @@ from abm.stock.stands import Stock
 from landscapes.kinds import LandscapeKind
 from landscapes.kinds.base import Generated
 from landscapes.parameters import Parameters, parameter, refuse
+from landscapes.zones import ZoneFile
 
 MAX_YEARS = 10_000
 
@@ -37,6 +38,7 @@ class Setup(Parameters):
     stock: Stock = parameter(
         {}, "How much shrub there is at the start, and how it grows.", validate_default=True
     )
+    zones: ZoneFile | None = parameter(None, "Polygons by which harvest is managed and reported.")
     harvesters: Staffing = parameter({}, "The crews that gather the shrub.", validate_default=True)
     harvest: AnyRule = parameter(..., "The rule that sets how much is taken.")
     rules: dict[str, AnyRule] = parameter({}, "Further rules, each under its own name.")

@@ -21,7 +21,8 @@ from abm.stock.growth import Ecology, Plantation
 from abm.stock.stands import Stock
 from landscapes.kinds import LandscapeKind
 from landscapes.parameters import Parameters, Part
-from landscapes.places import ShrubMap
+from landscapes.places import MapFile, ShrubMap
+from landscapes.zones import ZoneFile
 from scenarios import Scenario, load, run
 from scenarios.cli.app import app
 from scenarios.schema.catalogue import bundled
@@ -92,6 +93,7 @@ def keys() -> str:
             section("## `[landscape]`", LandscapeKind),
             *parts(LandscapeKind, LandscapeKind.model_fields),
             section("## `[stock]`", Stock),
+            section("## `[zones]`", ZoneFile, set(MapFile.model_fields) - {"file", "field"}),
             section("## `[harvesters]`", Staffing),
             section("### `[harvesters.mix.NAME]`", CrewGroup),
             *parts(Behaviour),

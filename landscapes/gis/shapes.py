@@ -61,6 +61,23 @@ def cover(shapes: GeoDataFrame, grid: Grid) -> Floats:
     return np.where(shares > 1 - 1e-6, 1.0, shares)
 
 
+def main_polygon(polygons: Shapes, grid: Grid) -> tuple[Ints, Floats]:
+    """Return, by cell, the polygon that covers most of it, and the share that all of them cover.
+
+    Cells are counted along the rows. A tie goes to the earlier polygon.
+    """
+    count = len(polygons)
+    cells_in = shapely.area(polygons) / grid.cell_m**2
+    best, covered = np.zeros(grid.rows * grid.columns, np.intp), np.zeros(grid.rows * grid.columns)
+    for owners, cells, shares in _shares(polygons, grid):
+        cover_shares = shares * cells_in[owners]
+        np.add.at(covered, cells, cover_shares)
+        # One number ranks by the share covered, to six places, and then by order.
+        ranks = np.rint(cover_shares * 1e6).clip(1).astype(np.intp)
+        np.maximum.at(best, cells, ranks * count + (count - 1 - owners))
+    return count - 1 - best % count, covered
+
+
 def merge_overlaps(polygons: Shapes) -> tuple[Flags, Shapes]:
     """Return which polygons may overlap another, and the union of those, in parts.
 

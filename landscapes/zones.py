@@ -1,0 +1,207 @@
+"""Management zones, and the zone of each stand."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Annotated, Any
+from unicodedata import normalize
+
+import numpy as np
+from pydantic import BeforeValidator
+
+from landscapes.errors import InputError, suggest
+from landscapes.grid import Floats, Ints
+from landscapes.landscape import Landscape
+from landscapes.parameters import parameter
+from landscapes.places import MapFile
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame, GeoSeries
+
+    from landscapes.gis import Source
+
+NO_ZONE = "(no zone)"  # what tables call the stands in no zone
+_NAME_FIELDS = ("zone", "zona", "name", "nombre", "nom", "nome")
+_MOST_OVERLAP = 0.01  # of the smaller zone: any less comes of edges drawn twice
+_MOST_LISTED = 8
+
+
+def zone_name(value: Any) -> Any:
+    """Return a name as zones are known by it, so that 12, 12.0 and " 12" are one zone."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float | np.number):
+        return value
+    if isinstance(value, float | np.floating) and value.is_integer():
+        value = int(value)
+    return normalize("NFC", " ".join(str(value).split()))
+
+
+ZoneName = Annotated[str, BeforeValidator(zone_name)]
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """The zones of a landscape. Each stand lies wholly in one of them, or in none.
+
+    Attributes:
+        names: In the order of their file.
+        of_stand: Each stand's place in ``names``, or ``len(names)`` if it is in no zone.
+        shapes: A polygon for each name, in the grid's CRS.
+    """
+
+    names: tuple[str, ...]
+    of_stand: Ints
+    shapes: "GeoSeries | None" = None
+
+    def __post_init__(self) -> None:
+        self.of_stand.flags.writeable = False
+
+    @cached_property
+    def stand_counts(self) -> Ints:
+        """How many stands each zone holds, and last how many are in none."""
+        return np.bincount(self.of_stand, minlength=len(self.names) + 1)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The names, and ``NO_ZONE`` after them if any stand is in none."""
+        return (*self.names, NO_ZONE) if self.stand_counts[-1] else self.names
+
+    def sum(self, by_stand: Floats) -> Floats:
+        """Return a figure summed over the stands of each of ``labels``."""
+        return np.bincount(self.of_stand, by_stand, len(self.names)).astype(float, copy=False)
+
+    def index(self, name: str, place: str) -> int:
+        """Return a zone's number. The error for an unknown name begins with ``place``."""
+        if name in self._numbers:
+            return self._numbers[name]
+        alike = [known for known in self.names if _loosely(known) == _loosely(name)]
+        advice = f"Did you mean '{alike[0]}'?" if alike else suggest(name, self.names)
+        if advice.startswith("Choose"):
+            advice = f"The zones are {_listed(self.names)}."
+        raise InputError(f"{place}: there is no zone '{name}'. {advice}")
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+
+class ZoneFile(MapFile):
+    """Polygons by which harvest is managed and reported. Those that share a name are one zone.
+
+    A stand belongs to the zone that covers most of its cell, or to none if zones cover less than
+    half of it.
+    """
+
+    field: str | None = parameter(None, "The attribute that holds the zones' names.")
+
+    def lay(self, landscape: Landscape) -> Zones:
+        """Return the zones of a landscape. Runs on the same ground and file share them."""
+        from landscapes.gis import files_of
+
+        stats = (path.stat() for path in files_of(self.source("zones")))
+        return _lay(self, landscape, tuple((stat.st_mtime_ns, stat.st_size) for stat in stats))
+
+
+@lru_cache(maxsize=2)
+def _lay(file: ZoneFile, landscape: Landscape, _file_stamps: Hashable) -> Zones:
+    from landscapes.gis import main_polygon, read_shapes
+
+    source, grid, ground = file.source("zones"), landscape.grid, landscape.ground
+    shapes = _one_for_each_name(source, read_shapes(source, grid))
+    _check_overlaps(source, shapes, grid.cell_m**2)
+    main, covered = main_polygon(np.asarray(shapes.array), grid)
+    inside = covered[ground.cell] * grid.cell_ha >= ground.area_ha * (0.5 - 1e-6)
+    if not inside.any():
+        raise source.error(
+            "no stand lies in any zone. Check that the zones overlap the stands, or lower "
+            "landscape.cell_km."
+        )
+    zones = Zones(tuple(shapes.index), np.where(inside, main[ground.cell], len(shapes)), shapes)
+    _warn_of_gaps(source, zones, ground.capacity_t)
+    return zones
+
+
+def _one_for_each_name(source: "Source", features: "GeoDataFrame") -> "GeoSeries":
+    import shapely
+    from geopandas import GeoSeries
+
+    from landscapes.gis.layer import polygons_of
+
+    parts: dict[str, list[Any]] = {}
+    polygons = polygons_of(np.asarray(features.geometry.array))
+    for name, polygon in zip(_names(source, features), polygons, strict=True):
+        if polygon is None:
+            raise source.error(f"zone '{name}' is a point or a line, and zones must be polygons.")
+        parts.setdefault(name, []).append(polygon)
+    whole = [shapely.union_all(some) if len(some) > 1 else some[0] for some in parts.values()]
+    return GeoSeries(whole, index=list(parts), crs=features.crs)
+
+
+def _names(source: "Source", features: "GeoDataFrame") -> list[str]:
+    fields = [str(field) for field in features if field != features.geometry.name]
+    if source.field is None:
+        if not fields:
+            return [str(number + 1) for number in range(len(features))]
+        fields = [field for field in fields if field.lower() in _NAME_FIELDS] or fields
+    field = source.choose("field", fields, "fields")
+    names = [str(zone_name(value)) for value in features[field].astype(object).fillna("")]
+    for number, name in enumerate(names, 1):
+        if name in ("", NO_ZONE):
+            cause = f"'{name}' is kept for stands in no zone" if name else "it has no name"
+            raise source.error(
+                f"field {field}, feature {number}: {cause}. Name it, or choose another field "
+                f"with {source.option('field')}."
+            )
+    return names
+
+
+def _check_overlaps(source: "Source", shapes: "GeoSeries", cell_m2: float) -> None:
+    import shapely
+
+    polygons = np.asarray(shapes.array)
+    pairs = shapely.STRtree(polygons).query(polygons, "intersects")
+    pairs = pairs[:, pairs[0] < pairs[1]]
+    shared_m2 = shapely.area(shapely.intersection(*polygons[pairs]))
+    share = shared_m2 / shapely.area(polygons)[pairs].min(axis=0)
+    refused = share > _MOST_OVERLAP
+    told = refused if refused.any() else shared_m2 > cell_m2 / 2
+    if not told.any():
+        return
+    worst = (shared_m2 * told).argmax()
+    first, second = shapes.index[pairs[:, worst]]
+    cause = (
+        f"zones '{first}' and '{second}' overlap by {shared_m2[worst] / 1e6:,.4g} km², "
+        f"{100 * share[worst]:.3g}% of the smaller"
+        + (f", the most of {told.sum():,} pairs that overlap." if told.sum() > 1 else ".")
+    )
+    if refused.any():
+        raise source.error(
+            f"{cause} A stand can be in only one zone: cut one out of the other, or give both "
+            "one name. A reserve inside a zone goes in a file of its own, under the rule 'reserve'."
+        )
+    source.warn(f"{cause} A stand that both cover alike goes to the first.")
+
+
+def _warn_of_gaps(source: "Source", zones: Zones, capacity_t: Floats) -> None:
+    *counts, outside = zones.stand_counts
+    if outside:
+        share = zones.sum(capacity_t)[-1] / capacity_t.sum()
+        source.warn(
+            f"no zone holds {outside:,} of the {zones.of_stand.size:,} stands, with "
+            f"{100 * share:.3g}% of the carrying capacity. They are open to harvest, no zone's "
+            f"rule limits them, and zones.csv lists them as '{NO_ZONE}'."
+        )
+    if empty := [name for name, count in zip(zones.names, counts, strict=True) if not count]:
+        source.warn(
+            f"there are no stands in {'zones' if empty[1:] else 'zone'} {_listed(empty)}, so "
+            "nothing is harvested there. If a zone is narrower than a cell, lower "
+            "landscape.cell_km."
+        )
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(f"'{name}'" for name in names[:_MOST_LISTED]) + more
+
+
+def _loosely(name: str) -> str:
+    return name.casefold().lstrip("0")

@@ -9,17 +9,17 @@ from xarray.core import indexing
 
 from landscapes.grid import Floats
 from landscapes.landscape import Landscape
-from scenarios.results.history import StandHistory
-from scenarios.results.netcdf import STOCK_ATTRIBUTES, coordinates
+from scenarios.results.history import ByYear, StandHistory
+from scenarios.results.netcdf import ATTRIBUTES, coordinates
 from scenarios.results.stand_maps import depletion_raster
 
 
-class _StockByYear(BackendArray):
+class _MapsByYear(BackendArray):
     """Makes a year's map when it is asked for. All years of a fine grid take gigabytes."""
 
-    def __init__(self, landscape: Landscape, stock_t: Floats) -> None:
-        self.landscape, self.stock_t = landscape, stock_t
-        self.shape = (len(self.stock_t), *self.landscape.grid.shape)
+    def __init__(self, landscape: Landscape, by_year: ByYear) -> None:
+        self.landscape, self.by_year = landscape, by_year
+        self.shape = (len(self.by_year), *self.landscape.grid.shape)
         self.dtype = np.dtype(float)
 
     def __getitem__(self, key: Any) -> Any:
@@ -27,18 +27,18 @@ class _StockByYear(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, basic, self._read)
 
     def _read(self, key: tuple[Any, ...]) -> Floats:
-        years, window = np.asarray(np.arange(len(self.stock_t))[key[0]]), key[1:]
+        years, window = np.asarray(np.arange(len(self.by_year))[key[0]]), key[1:]
         maps = np.empty(np.broadcast_to(0.0, self.shape)[key].shape)
         for place, year in np.ndenumerate(years):
-            maps[place] = self.landscape.to_map(self.stock_t[year])[window]
+            maps[place] = self.landscape.to_map(self.by_year[year])[window]
         return maps
 
 
-def stock_array(landscape: Landscape, stock_t: Floats, years: range) -> xr.DataArray:
-    """Return the stock by year, y and x."""
-    lazy: Any = indexing.LazilyIndexedArray(_StockByYear(landscape, stock_t))
-    stock = xr.Variable(("year", "y", "x"), indexing.CopyOnWriteArray(lazy), STOCK_ATTRIBUTES)
-    return _placed("stock_t", stock, coordinates(landscape.grid, years))
+def yearly_array(name: str, landscape: Landscape, by_year: ByYear, years: range) -> xr.DataArray:
+    """Return a variable of the NetCDF files by year, y and x."""
+    lazy: Any = indexing.LazilyIndexedArray(_MapsByYear(landscape, by_year))
+    maps = xr.Variable(("year", "y", "x"), indexing.CopyOnWriteArray(lazy), ATTRIBUTES[name])
+    return _placed(name, maps, coordinates(landscape.grid, years))
 
 
 def depletion_array(landscape: Landscape, history: StandHistory) -> xr.DataArray:

@@ -10,7 +10,7 @@ import pandas as pd
 from abm.ledger import Aggregate
 from landscapes.errors import InputError
 from landscapes.landscape import Landscape
-from scenarios.results.history import StandHistory
+from scenarios.results.history import ByYear, StandHistory
 from scenarios.results.summary import summarise
 from scenarios.schema.scenario import Scenario
 
@@ -56,9 +56,22 @@ class RunData:
     @property
     def stock(self) -> "DataArray":
         """Tonnes in each cell at the end of each year, as in ``stock.nc``. Years load on use."""
-        from scenarios.results.arrays import stock_array
+        return self._maps("stock_t", self.history.stock_t)
 
-        return stock_array(self.landscape, self.history.stock_t, self.scenario.years)
+    @property
+    def harvest(self) -> "DataArray":
+        """Tonnes taken from each cell in each year, as in ``harvest.nc``."""
+        return self._maps("harvest_t", self.history.yearly_harvest_t)
+
+    @property
+    def effort(self) -> "DataArray":
+        """Worker-days spent in each cell in each year, as in ``harvest.nc``."""
+        return self._maps("worker_days", self.history.yearly_worker_days)
+
+    def _maps(self, name: str, by_year: ByYear) -> "DataArray":
+        from scenarios.results.arrays import yearly_array
+
+        return yearly_array(name, self.landscape, by_year, self.scenario.years)
 
     @property
     def depletion(self) -> "DataArray":

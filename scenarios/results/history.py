@@ -4,8 +4,35 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from landscapes.grid import Flags, Floats
+
+
+class SparseYears:
+    """A figure by year and stand that is mostly 0. As with an array, ``[row]`` gives a year's."""
+
+    def __init__(self, stands: int) -> None:
+        self.total = np.zeros(stands)
+        self._years: list[tuple[NDArray[np.int32], Floats]] = []
+
+    def __len__(self) -> int:
+        return len(self._years)
+
+    def __getitem__(self, row: int) -> Floats:
+        stands, values = self._years[row]
+        by_stand = np.zeros(self.total.size)
+        by_stand[stands] = values
+        return by_stand
+
+    def append(self, by_stand: Floats) -> None:
+        """Add a year."""
+        stands = np.flatnonzero(by_stand != 0)
+        self._years.append((stands.astype(np.int32), by_stand[stands]))
+        self.total += by_stand
+
+
+ByYear = Floats | SparseYears
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,10 +42,20 @@ class StandHistory:
     initial_t: Floats
     stock_t: Floats  # a row for the end of each year
     closed: Flags  # a row for each year
-    harvest_t: Floats  # over all years
-    worker_days: Floats  # over all years
+    yearly_harvest_t: SparseYears
+    yearly_worker_days: SparseYears
     haul_km: Floats
     ease: Floats
+
+    @property
+    def harvest_t(self) -> Floats:
+        """Each stand's harvest over all years."""
+        return self.yearly_harvest_t.total
+
+    @property
+    def worker_days(self) -> Floats:
+        """The work done on each stand over all years."""
+        return self.yearly_worker_days.total
 
     @cached_property
     def lowest_t(self) -> Floats:

@@ -1,6 +1,7 @@
-"""``stock.nc``: the stock of every cell in every year, by the CF conventions."""
+"""``stock.nc`` and ``harvest.nc``: figures for every cell in every year, by the CF conventions."""
 
 import zlib
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,18 @@ import numpy as np
 from pyproj import CRS
 
 from landscapes.errors import InputError
-from landscapes.grid import Floats, Grid
+from landscapes.grid import Floats, Grid, Ints
 from landscapes.landscape import Landscape
+from scenarios.results.history import ByYear
 from scenarios.schema.scenario import Scenario
 
 MAX_CELL_YEARS = 2_000_000_000  # 16 GB to whoever reads it whole
-STOCK_ATTRIBUTES = {"long_name": "harvestable shrub in the cell at the year's end", "units": "t"}
+ATTRIBUTES = {
+    "stock_t": {"long_name": "harvestable stock in the cell at the year's end", "units": "t"},
+    "harvest_t": {"long_name": "harvest from the cell in the year", "units": "t"},
+    # xarray would read a unit of "days" as spans of time.
+    "worker_days": {"long_name": "worker-days spent in the cell in the year", "units": "d"},
+}
 _CHUNK_SIDE = 64
 
 
@@ -47,8 +54,8 @@ def coordinates(grid: Grid, years: range | None = None) -> dict[str, tuple[Any, 
     return variables
 
 
-def write_stock(scenario: Scenario, landscape: Landscape, by_year_t: Floats, path: Path) -> None:
-    """Write the stock a year at a time. Chunks without a stand are left out and read as 0."""
+def write_maps(scenario: Scenario, landscape: Landscape, path: Path, **variables: ByYear) -> None:
+    """Write figures by stand a year at a time. Chunks of zeros are left out and read as 0."""
     grid, years = landscape.grid, scenario.years
     height, width = (min(size, _CHUNK_SIDE) for size in grid.shape)
     with h5netcdf.File(path, "w") as file:
@@ -56,25 +63,35 @@ def write_stock(scenario: Scenario, landscape: Landscape, by_year_t: Floats, pat
         _describe(file, _file_attributes(scenario, landscape))
         for name, (dimensions, values, attributes) in coordinates(grid, years).items():
             _describe(file.create_variable(name, dimensions, data=values), attributes)
-        stock = file.create_variable(
-            "stock_t", ("year", "y", "x"), "<f8", chunks=(1, height, width), compression="gzip"
-        )
-        _describe(stock, STOCK_ATTRIBUTES | ({"grid_mapping": "crs"} if grid.crs else {}))
+        for name in variables:
+            variable = file.create_variable(
+                name, ("year", "y", "x"), "<f8", chunks=(1, height, width), compression="gzip"
+            )
+            _describe(variable, ATTRIBUTES[name] | ({"grid_mapping": "crs"} if grid.crs else {}))
 
     row, column = np.divmod(landscape.ground.cell, grid.columns)
     corner = (row - row % height) * grid.columns + column - column % width
     corners, chunk = np.unique(corner, return_inverse=True)
     offsets = [divmod(cell, grid.columns) for cell in corners.tolist()]
-    place = (chunk * height + row % height) * width + column % width
+    place = row % height * width + column % width
     with h5py.File(path, "r+") as file:
-        dataset = file["stock_t"].id
-        for index, stock_t in enumerate(by_year_t):
-            chunks = np.bincount(place, stock_t, len(offsets) * height * width).astype("<f8")
-            for offset, values in zip(offsets, chunks.reshape(len(offsets), -1), strict=True):
-                # Only the runs of zeros can be packed, and looking for nothing else is fastest.
-                packer = zlib.compressobj(strategy=zlib.Z_RLE)
-                packed = packer.compress(values.data) + packer.flush()
-                dataset.write_direct_chunk((index, *offset), packed)
+        for name, by_year in variables.items():
+            dataset = file[name].id
+            for index in range(len(years)):
+                for number, packed in _packed(by_year[index], chunk, place, height * width):
+                    dataset.write_direct_chunk((index, *offsets[number]), packed)
+
+
+def _packed(values: Floats, chunk: Ints, place: Ints, size: int) -> Iterator[tuple[int, bytes]]:
+    """Yield each chunk that holds anything, given every stand's chunk and its place in it."""
+    stands = np.flatnonzero(values != 0)
+    used = np.bincount(chunk[stands]) > 0
+    cells = (used.cumsum() - 1)[chunk[stands]] * size + place[stands]
+    chunks = np.bincount(cells, values[stands], used.sum() * size).astype("<f8", copy=False)
+    for number, filled in zip(np.flatnonzero(used), chunks.reshape(-1, size), strict=True):
+        # Only the runs of zeros can be packed, and looking for nothing else is fastest.
+        packer = zlib.compressobj(strategy=zlib.Z_RLE)
+        yield number, packer.compress(filled.data) + packer.flush()
 
 
 def _file_attributes(scenario: Scenario, landscape: Landscape) -> dict[str, str]:

@@ -8,7 +8,7 @@ from abm.ledger import Aggregate
 from abm.model import HarvestModel
 from landscapes.errors import InputError
 from scenarios.results.data import RunData
-from scenarios.results.history import StandHistory
+from scenarios.results.history import SparseYears, StandHistory
 from scenarios.results.scenario_file import map_checksums
 from scenarios.schema.scenario import Scenario
 
@@ -34,8 +34,8 @@ class Recorder:
         if self.history:
             self.history.stock_t[row] = model.stands.stock_t
             self.history.closed[row] = model.stands.closed
-            self.history.harvest_t[:] += model.stands.harvest_t
-            self.history.worker_days[:] += model.stands.worker_days
+            self.history.yearly_harvest_t.append(model.stands.harvest_t)
+            self.history.yearly_worker_days.append(model.stands.worker_days)
 
     def result(self) -> RunData:
         """Return the result of all the years."""
@@ -79,8 +79,8 @@ def _empty_history(model: HarvestModel) -> StandHistory:
         initial_t=model.stands.stock_t.copy(),
         stock_t=np.zeros((years, stands)),
         closed=np.zeros((years, stands), bool),
-        harvest_t=np.zeros(stands),
-        worker_days=np.zeros(stands),
+        yearly_harvest_t=SparseYears(stands),
+        yearly_worker_days=SparseYears(stands),
         haul_km=model.haul_km,
         ease=model.access.ease,
     )

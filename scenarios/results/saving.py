@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from landscapes.errors import InputError
 from landscapes.gis import write_raster
 from scenarios.results.data import RunData
 from scenarios.results.folder import replacing
-from scenarios.results.netcdf import check_size, write_stock
+from scenarios.results.netcdf import check_size, write_maps
 from scenarios.results.scenario_file import map_checksums, write_scenario
 from scenarios.results.stand_maps import depletion_raster
 from scenarios.results.text import write_csv, write_json
@@ -30,11 +31,21 @@ def saving(result: RunData, folder: Path) -> Iterator[Path]:
         write_csv(result.annual, draft / "annual.csv")
         write_json(result.summary, draft / "summary.json")
         write_scenario(result.scenario.model_copy(update={"aggregate": result.aggregate}), draft)
-        write_stock(result.scenario, result.landscape, result.history.stock_t, draft / "stock.nc")
+        _write_yearly_maps(result, draft)
         depletion = depletion_raster(result.landscape, result.history)
         write_raster(draft / "depletion.tif", depletion, grid, name="depletion", units="1")
         _write_patches(result, draft / "stands.gpkg")
         yield draft
+
+
+def _write_yearly_maps(result: RunData, folder: Path) -> None:
+    history, write = result.history, partial(write_maps, result.scenario, result.landscape)
+    write(folder / "stock.nc", stock_t=history.stock_t)
+    write(
+        folder / "harvest.nc",
+        harvest_t=history.yearly_harvest_t,
+        worker_days=history.yearly_worker_days,
+    )
 
 
 def _write_patches(result: RunData, path: Path) -> None:

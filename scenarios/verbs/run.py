@@ -13,8 +13,8 @@ from scenarios.schema.scenario import Scenario
 class Result(RunData):
     """A finished run.
 
-    ``scenario``, ``annual``, ``summary``, ``stock``, ``depletion``, ``patches`` and ``save`` are
-    public. The other attributes serve the figures and may change.
+    ``scenario``, ``annual``, ``summary``, ``stock``, ``harvest``, ``effort``, ``depletion``,
+    ``patches`` and ``save`` are public. The other attributes serve the figures and may change.
 
     Attributes:
         scenario: What was run.

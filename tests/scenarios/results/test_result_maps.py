@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from landscapes.gis import Source, read_surface
 from scenarios import InputError, run
-from scenarios.results.netcdf import write_stock
+from scenarios.results.netcdf import write_maps
 
 
 def test_the_maps_sum_to_the_annual_table(own_result):
@@ -22,6 +22,12 @@ def test_the_maps_sum_to_the_annual_table(own_result):
         sums = file.stock_t.sum(["y", "x"], skipna=False)
         np.testing.assert_allclose(sums, annual.stock_end_t, rtol=1e-12)
         xr.testing.assert_equal(file.stock_t, result.stock)
+    with xr.open_dataset(folder / "harvest.nc", decode_coords="all") as file:
+        for name, array in (("harvest_t", result.harvest), ("worker_days", result.effort)):
+            sums = file[name].sum(["y", "x"], skipna=False)
+            np.testing.assert_allclose(sums, annual[name], rtol=1e-9)
+            xr.testing.assert_equal(file[name], array)
+        assert not file.harvest_t[:, :, 100:].any()  # the reserve
     assert annual.planted_t.sum() > 0
 
 
@@ -34,10 +40,14 @@ def test_they_do_so_for_any_stock_and_demand(tiny, tmp_path_factory, share, dema
     changes = {"stock.initial_share": share, "harvest.shrub_t": demand_t}
     result = run(tiny(changes | {"landscape.cell_km": cell_km}))
     path = tmp_path_factory.mktemp("maps") / "stock.nc"
-    write_stock(result.scenario, result.landscape, result.history.stock_t, path)
-    stock = xr.load_dataset(path).stock_t
-    assert stock.min() >= 0
-    np.testing.assert_allclose(stock.sum(["y", "x"]), result.annual.stock_end_t, atol=1e-9)
+    history = result.history
+    variables = {"stock_t": history.stock_t, "harvest_t": history.yearly_harvest_t}
+    write_maps(result.scenario, result.landscape, path, **variables)
+    maps = xr.load_dataset(path)
+    assert min(maps.stock_t.min(), maps.harvest_t.min()) >= 0
+    sums = maps.sum(["y", "x"])
+    np.testing.assert_allclose(sums.stock_t, result.annual.stock_end_t, atol=1e-9)
+    np.testing.assert_allclose(sums.harvest_t, result.annual.harvest_t, atol=1e-9)
 
 
 def test_gdal_finds_the_stock_on_the_right_ground(own_result):
@@ -95,7 +105,7 @@ def test_the_stock_can_be_indexed_like_any_array(own_result):
     assert result.stock[-1, -2, 3].item() == whole[-1, -2, 3]
 
 
-@pytest.mark.parametrize("name", ["stock", "depletion", "patches"])
+@pytest.mark.parametrize("name", ["stock", "harvest", "depletion", "patches"])
 def test_a_run_without_maps_says_so(tiny, name):
     with pytest.raises(InputError, match="maps=False"):
         getattr(run(tiny(), maps=False), name)

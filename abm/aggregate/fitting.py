@@ -120,7 +120,7 @@ def fit_series(
         )
     values = {name: float(value) for name, value in likelihood.quantities(best, stocks).items()}
     seen = likelihood.seen_by_index(stocks) * likelihood.scale
-    ratios = (series.index / seen)[likelihood.indexed]
+    ratios = series.with_following().index[likelihood.indexed] / seen[likelihood.indexed]
     q = float(np.exp(np.log(ratios).mean())) if ratios.size else None
     sigma = max(float(np.sqrt(np.mean(likelihood.residuals(best)[:-1] ** 2))), 1e-15)
     nll = likelihood.n / 2 * (math.log(2 * math.pi * sigma**2) + 1)
@@ -143,7 +143,7 @@ def fit_series(
         warnings=tuple(_doubts(likelihood, optima, converged)),
         series=series,
         stock=stocks * likelihood.scale,
-        fitted_index=seen * (np.nan if q is None else q),
+        fitted_index=seen[: len(series.years)] * (np.nan if q is None else q),
         _likelihood=likelihood,
         _optima=optima,
     )

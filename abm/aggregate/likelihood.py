@@ -41,8 +41,9 @@ class Likelihood:
             # The first inventory would be compared with a given number, and bias sigma.
             series = replace(series, inventory=np.append(np.nan, series.inventory[1:]))
         self.series = series
-        self.indexed = np.flatnonzero(np.isfinite(series.index))
-        self.counted = np.flatnonzero(np.isfinite(series.inventory))
+        seen = series.with_following()
+        self.indexed = np.flatnonzero(np.isfinite(seen.index))
+        self.counted = np.flatnonzero(np.isfinite(seen.inventory))
         estimated = {"r": True, "K": True, "initial": initial == "free"}
         estimated["shape"] = self.law.has_shape
         self.free = [name for name in _BOUNDS if estimated[name] and name not in fixed]
@@ -50,9 +51,9 @@ class Likelihood:
         self.parameters = [*self.free, *["q"] * bool(self.indexed.size), "sigma"]
         self.degrees_of_freedom = self.n - len(self.parameters) + 1
         self._check_record()
-        self.scale = float(np.max([*series.catch, *series.inventory[self.counted]]) or 1.0)
+        self.scale = float(np.max([*series.catch, *seen.inventory[self.counted]]) or 1.0)
         self.observed = np.log(
-            np.append(series.index[self.indexed], series.inventory[self.counted] / self.scale)
+            np.append(seen.index[self.indexed], seen.inventory[self.counted] / self.scale)
         )
         low, high = np.log([_BOUNDS[name] for name in self.free]).T
         self.bounds: tuple[Array, Array] = (low, high)
@@ -94,9 +95,9 @@ class Likelihood:
         return np.where(gone, _EMPTY, stocks), unmet.sum(axis=-1)
 
     def seen_by_index(self, stocks: Points) -> Points:
-        """Return, for each year, the stock that the index follows."""
+        """Return, from the first year on, the stock that the index follows."""
         if self.series.index_at == "start":
-            return stocks[..., :-1]
+            return stocks
         return stocks[..., 1:] + self.series.catch / self.scale / 2
 
     def misses(self, stocks: Points, unmet: Points, observed: Array) -> Points:
@@ -136,6 +137,12 @@ class Likelihood:
         return t**2 * max(squares / self.degrees_of_freedom, _ROUNDING**2)
 
     def _check_record(self) -> None:
+        if len(self.series.indices) > 1:
+            names = ", ".join(f"'{each.name}'" for each in self.series.indices)
+            raise InputError(
+                f"There are several indices: {names}. Fit them together with --process-error, "
+                "or choose one with --index-column."
+            )
         if not self.free:
             raise InputError("Every parameter is fixed, so there is nothing to fit.")
         if self.n <= len(self.parameters):

@@ -1,7 +1,8 @@
-"""A yearly record of catch, with an index of the stock, inventories of it, or both."""
+"""A yearly record of catch, with indices of the stock, inventories of it, or both."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, Self, get_args
+from typing import Literal, NamedTuple, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,9 +14,21 @@ IndexAt = Literal["start", "harvest"]
 InventoryAt = Literal["start", "end"]
 
 
+class Index(NamedTuple):
+    """One index of the stock by year, and the standard error of its logarithm where known."""
+
+    name: str
+    values: Array
+    se: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A checked record in order of year, NaN where nothing was observed. Build it with ``of``."""
+    """A checked record in order of year, NaN where nothing was observed. Build it with ``of``.
+
+    ``index`` is the first of ``indices``. ``following`` is the year after the last catch, if it
+    has been surveyed already.
+    """
 
     years: NDArray[np.int64]
     catch: Array
@@ -23,14 +36,17 @@ class Series:
     inventory: Array
     index_at: IndexAt = "start"
     inventory_at: InventoryAt = "start"
+    indices: tuple[Index, ...] = ()
+    following: "Series | None" = None
 
     @classmethod
     def of(
         cls,
         years: ArrayLike,
         catch: ArrayLike,
-        index: ArrayLike | None = None,
+        index: ArrayLike | Mapping[str, ArrayLike] | None = None,
         *,
+        index_se: ArrayLike | Mapping[str, ArrayLike] | None = None,
         effort: ArrayLike | None = None,
         inventory: ArrayLike | None = None,
         index_at: IndexAt = "start",
@@ -40,8 +56,12 @@ class Series:
 
         Args:
             years: Every year from the first to the last, once each, in any order.
-            catch: Each year's catch, in any unit.
-            index: A figure in proportion to the stock. NaN marks a year without one.
+            catch: Each year's catch, in any unit. The last may be NaN, if its year began with
+                an observation.
+            index: A figure in proportion to the stock, or several by name. NaN marks a year
+                without one.
+            index_se: The standard error of the index's logarithm, which is close to its
+                coefficient of variation. With several indices, by name for those that have one.
             effort: In place of ``index``, which is then catch over effort.
             inventory: The stock itself, in the unit of the catch, or NaN.
             index_at: What the index follows: the stock at the "start" of the year, or its mean
@@ -59,22 +79,38 @@ class Series:
         when = _numbers("years", years, None)
         order = np.argsort(when)
         when = _checked_years(when[order])
-        given = {"catch": catch, "index": index, "effort": effort, "inventory": inventory}
-        columns = {name: _numbers(name, values, len(when))[order] for name, values in given.items()}
-        for name, values in columns.items():
-            _refuse(when, values < 0, f"the {name} is negative.")
-            _refuse(when, np.isinf(values), f"the {name} is infinite.")
-        taken, worked = columns["catch"], columns["effort"]
-        _refuse(when, np.isnan(taken), "the catch is blank. Write 0 if there was none.")
-        for name in ("index", "inventory"):
-            _refuse(when, columns[name] == 0, f"the {name} is zero, {_NO_LOGARITHM}")
-        if effort is not None:
-            _refuse(when, (worked == 0) & (taken > 0), "there is catch, but the effort is zero.")
-            nothing = (worked > 0) & (taken == 0)
-            _refuse(when, nothing, f"effort without catch gives an index of zero, {_NO_LOGARITHM}")
-            columns["index"] = taken / np.where(worked > 0, worked, np.nan)
-        observed = columns["index"], columns["inventory"]
-        return cls(when.astype(np.int64), taken, *observed, index_at, inventory_at)
+
+        def column(name: str, values: ArrayLike | None) -> Array:
+            numbers = _numbers(name, values, len(when))[order]
+            _refuse(when, numbers < 0, f"the {name} is negative.")
+            _refuse(when, np.isinf(numbers), f"the {name} is infinite.")
+            return numbers
+
+        def observations(name: str, values: ArrayLike | None) -> Array:
+            numbers = column(name, values)
+            _refuse(when, numbers == 0, f"the {name} is zero, {_NO_LOGARITHM}")
+            return numbers
+
+        taken, counted = column("catch", catch), observations("inventory", inventory)
+        named = index if isinstance(index, Mapping) else {"index": index}
+        indices = []
+        for name, errors in _by_index(index_se, list(named)).items():
+            label = "index" if len(named) == 1 else f"index '{name}'"
+            values = observations(label, named[name])
+            if effort is not None:
+                values = _catch_rate(when, taken, column("effort", effort))
+            if np.isfinite(values).any() or len(named) > 1:
+                indices.append(Index(name, values, column(f"{label}'s standard error", errors)))
+        first = indices[0].values if indices else np.full(len(when), np.nan)
+        whole = cls(
+            when.astype(np.int64), taken, first, counted, index_at, inventory_at, tuple(indices)
+        )
+        if len(when) > 1 and np.isnan(taken[-1]) and whole._ends_with_a_survey():
+            whole = replace(whole.until(whole.years[-2]), following=whole._rows(when == when[-1]))
+        _refuse(
+            whole.years, np.isnan(whole.catch), "the catch is blank. Write 0 if there was none."
+        )
+        return whole
 
     @property
     def inventory_offset(self) -> int:
@@ -83,17 +119,68 @@ class Series:
 
     def until(self, year: int) -> Self:
         """Return the record as it stood at the end of a year."""
-        kept = self.years <= year
+        return self._rows(self.years <= year)
+
+    def with_following(self) -> Self:
+        """Return the record with a row for the year after its last catch, blank if unsurveyed."""
+        after = self.following
+        indices = tuple(
+            Index(
+                name,
+                np.append(values, after.indices[at].values if after else np.nan),
+                np.append(se, after.indices[at].se if after else np.nan),
+            )
+            for at, (name, values, se) in enumerate(self.indices)
+        )
+        return replace(
+            self,
+            years=np.append(self.years, self.years[-1] + 1),
+            catch=np.append(self.catch, np.nan),
+            index=np.append(self.index, after.index if after else np.nan),
+            inventory=np.append(self.inventory, after.inventory if after else np.nan),
+            indices=indices,
+            following=None,
+        )
+
+    def _rows(self, kept: NDArray[np.bool_]) -> Self:
         return replace(
             self,
             years=self.years[kept],
             catch=self.catch[kept],
             index=self.index[kept],
             inventory=self.inventory[kept],
+            indices=tuple(Index(name, values[kept], se[kept]) for name, values, se in self.indices),
+            following=None,
         )
+
+    def _ends_with_a_survey(self) -> bool:
+        """Return whether the last year has observations, all made before its catch."""
+        last: list[tuple[str, float]] = [(self.inventory_at, self.inventory[-1])]
+        last += [(self.index_at, each.values[-1]) for each in self.indices]
+        return {timing for timing, value in last if np.isfinite(value)} == {"start"}
 
 
 _NO_LOGARITHM = "which log-normal errors cannot produce. Leave it blank if it was not measured."
+
+
+def _by_index(
+    errors: ArrayLike | Mapping[str, ArrayLike] | None, names: list[str]
+) -> dict[str, ArrayLike | None]:
+    if not isinstance(errors, Mapping):
+        if errors is not None and len(names) > 1:
+            raise InputError("With several indices, give their standard errors by name.")
+        return dict.fromkeys(names, errors)
+    for name in errors:
+        if name not in names:
+            raise InputError(f"'{name}' has standard errors but no index. {suggest(name, names)}")
+    return {name: errors.get(name) for name in names}
+
+
+def _catch_rate(years: Array, catch: Array, effort: Array) -> Array:
+    _refuse(years, (effort == 0) & (catch > 0), "there is catch, but the effort is zero.")
+    nothing = (effort > 0) & (catch == 0)
+    _refuse(years, nothing, f"effort without catch gives an index of zero, {_NO_LOGARITHM}")
+    return catch / np.where(effort > 0, effort, np.nan)
 
 
 def _numbers(name: str, values: ArrayLike | None, length: int | None) -> Array:

@@ -61,6 +61,7 @@ def test_effort_and_inventories_and_their_times_of_year():
         Series.of(YEARS, CATCH, effort=RISE_AND_FALL * 50),
         Series.of(YEARS, CATCH, STOCK[1:] + CATCH / 2, index_at="harvest"),
         Series.of(YEARS, CATCH, inventory=STOCK[:-1] * sparse),
+        Series.of([*YEARS, YEARS[-1] + 1], [*CATCH, np.nan], STOCK / 9),
         Series.of(YEARS, CATCH, STOCK[:-1] / 9, inventory=STOCK[1:] * sparse, inventory_at="end"),
     ):
         found = fit_series(series)

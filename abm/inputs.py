@@ -18,6 +18,7 @@ from abm.stock.stands import Stock
 from landscapes.kinds import LandscapeKind
 from landscapes.kinds.base import Generated
 from landscapes.parameters import Parameters, parameter, refuse
+from landscapes.resource import Resource
 from landscapes.zones import ZoneFile
 
 MAX_YEARS = 10_000
@@ -32,6 +33,7 @@ class Setup(Parameters):
     seed: int = parameter(1, "The random seed of weather, decisions and surveys.", ge=0, lt=2**63)
     start_year: int = parameter(1981, "The first year.", ge=-100_000, le=100_000)
     end_year: int = parameter(2030, "The last year, inclusive.", ge=-100_000, le=100_000)
+    resource: Resource = parameter({}, "What is harvested, and its unit.", validate_default=True)
     landscape: AnyLandscape = parameter(
         {}, "The region and its stands of shrub.", validate_default=True
     )
@@ -42,7 +44,7 @@ class Setup(Parameters):
     harvesters: Staffing = parameter({}, "The crews that gather the shrub.", validate_default=True)
     harvest: AnyRule = parameter(..., "The rule that sets how much is taken.")
     rules: dict[str, AnyRule] = parameter({}, "Further rules, each under its own name.")
-    plants: dict[str, Plant] = parameter({}, "Markets, such as factories, each under any name.")
+    markets: dict[str, Plant] = parameter({}, "Markets, such as factories or ports, by any name.")
     plantations: dict[str, Plantation] = parameter({}, "Plantations, by any name.")
     ecology: Ecology = parameter({}, "Optional ecology.", validate_default=True)
     survey: Survey | None = parameter(None, "Surveys. Without them managers know the true stock.")
@@ -131,16 +133,16 @@ class Setup(Parameters):
                 )
 
     @model_validator(mode="after")
-    def _check_plants(self) -> Self:
+    def _check_markets(self) -> Self:
         by_plant = [k for k, rule in self.all_rules().items() if isinstance(rule, PlantDemand)]
-        for name, plant in self.plants.items():
+        for name, plant in self.markets.items():
             if by_plant and plant.demand_t is None:
-                cause = "under the rule 'plants' every market needs shrub_t or rubber_t."
-                raise refuse(cause, f"plants.{name}.shrub_t", f"{by_plant[0]}.rule")
+                cause = "under the rule 'markets' every market needs harvest_t or product_t."
+                raise refuse(cause, f"markets.{name}.harvest_t", f"{by_plant[0]}.rule")
             if plant.demand_t is not None and not by_plant:
-                key = "rubber_t" if plant.shrub_t is None else "shrub_t"
-                cause = "a market's own demand counts only under the rule 'plants'."
-                raise refuse(cause, f"plants.{name}.{key}", "harvest.rule")
+                key = "product_t" if plant.harvest_t is None else "harvest_t"
+                cause = "a market's own demand counts only under the rule 'markets'."
+                raise refuse(cause, f"markets.{name}.{key}", "harvest.rule")
         return self
 
     @model_validator(mode="after")

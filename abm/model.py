@@ -40,7 +40,7 @@ class HarvestModel(mesa.Model):
         self.stands = Stands(self.landscape, setup.stock)
         self.nature = Nature(self.landscape, setup.stock, setup.ecology, fields, weather)
         self.access = Access(self.landscape, setup.harvesters)
-        self.markets = Markets(self.landscape, setup.plants)
+        self.markets = Markets(self.landscape, setup.markets)
         stock_t = self.stands.total_t
         self.workforce = Workforce(
             self,

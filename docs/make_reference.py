@@ -22,6 +22,7 @@ from abm.stock.stands import Stock
 from landscapes.kinds import LandscapeKind
 from landscapes.parameters import Parameters, Part
 from landscapes.places import MapFile, ShrubMap
+from landscapes.resource import Resource
 from landscapes.zones import ZoneFile
 from scenarios import Scenario, load, run
 from scenarios.cli.app import app
@@ -90,6 +91,7 @@ def keys() -> str:
     return "\n\n".join(
         [
             section("## The top of the file", Scenario),
+            section("## `[resource]`", Resource),
             section("## `[landscape]`", LandscapeKind),
             *parts(LandscapeKind, LandscapeKind.model_fields),
             section("## `[stock]`", Stock),
@@ -99,7 +101,7 @@ def keys() -> str:
             *parts(Behaviour),
             section("## `[harvest]` and `[rules.NAME]`", Dated),
             *parts(HarvestRule, Dated.model_fields),
-            section("## `[plants.NAME]`", Plant),
+            section("## `[markets.NAME]`", Plant),
             section("## `[plantations.NAME]`", Plantation),
             *(section(f"## `[ecology.{name}]`", cls) for name, cls in processes.items() if cls),
             section("## `[survey]`", Survey),

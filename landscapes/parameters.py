@@ -3,12 +3,13 @@
 import inspect
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticCustomError
 
 from landscapes.errors import suggest
+from landscapes.spellings import general
 
 Basis = Literal["sourced", "fitted", "assumed"]
 
@@ -57,10 +58,16 @@ class Parameters(BaseModel):
     @classmethod
     def _check_keys(cls, table: Any) -> Any:
         if isinstance(table, Mapping):
-            known = cls.known_keys(table)
-            for key in table:
-                if key not in known:
+            known, typed = cls.known_keys(table), dict(table)
+            table = {}
+            for key, value in typed.items():
+                name = general(key, known)
+                if name not in known:
                     raise refuse(f"unknown key. {cls.advice(str(key), known)}", key)
+                if name in table:
+                    same = (other for other in typed if general(other, known) == name)
+                    raise refuse("these are two names of one key. Keep one.", *same)
+                table[name] = value
             for group in cls.alternatives:
                 given = [key for key in group if table.get(key) is not None]
                 if len(given) > 1:
@@ -76,6 +83,16 @@ class Parameters(BaseModel):
         ):
             raise refuse("this is not a switch, so it cannot be true or false.")
         return value
+
+    if not TYPE_CHECKING:  # a type checker would take any misspelt attribute for one of these
+
+        def __getattr__(self, name: str) -> Any:
+            key = general(name, self.__dict__)
+            return super().__getattr__(name) if key == name else self.__dict__[key]
+
+        def model_copy(self, *, update: Any = None, deep: bool = False) -> Self:
+            update = {general(key, self.__dict__): value for key, value in (update or {}).items()}
+            return super().model_copy(update=update, deep=deep)
 
     def to_table(self) -> dict[str, Any]:
         """Return the section as plain values that TOML can hold, without the keys not set."""
@@ -121,12 +138,12 @@ class Part(Parameters):
     @classmethod
     def named(cls, name: Any) -> type[Self]:
         """Return the class of this family that has a name."""
-        if not isinstance(name, str) or name not in cls.registry:
+        if not isinstance(name, str) or general(name, cls.registry) not in cls.registry:
             raise refuse(
                 f"there is no {cls.selector} '{name}'. {suggest(str(name), cls.registry)}",
                 cls.selector,
             )
-        return cls.registry[name]
+        return cls.registry[general(name, cls.registry)]
 
     @classmethod
     def chosen(cls, table: Any) -> Any:
@@ -142,7 +159,8 @@ class Part(Parameters):
 
     @classmethod
     def advice(cls, key: str, known: set[str]) -> str:
-        owners = [repr(name) for name, part in cls.registry.items() if key in part.model_fields]
+        fields = {name: part.model_fields for name, part in cls.registry.items()}
+        owners = [repr(name) for name, own in fields.items() if general(key, own) in own]
         elsewhere = f"It belongs to the {cls.selector} {' or '.join(owners)}. " if owners else ""
         return elsewhere + suggest(key, known)
 

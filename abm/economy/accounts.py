@@ -31,10 +31,10 @@ class Economics(Parameters):
         "assumed",
     )
     haul_per_t_km: float = parameter(0.1, "The cost of hauling.", "money/t/km", "assumed", ge=0)
-    plant_cost_per_t: float = parameter(
+    market_cost_per_t: float = parameter(
         0.0, "The market's cost of handling a tonne of shrub.", "money/t", "assumed", ge=0
     )
-    plant_cost_per_year: float = parameter(
+    market_cost_per_year: float = parameter(
         0.0, "The fixed cost of each open market.", "money/year", "assumed", ge=0
     )
     discount_rate: float = parameter(
@@ -55,7 +55,7 @@ class Accounts:
         self.economics, self.workforce, self.tax_per_t = economics, workforce, tax_per_t
         self.price_per_t = in_year(economics.price_per_t, year)
         self.wage_per_day = in_year(economics.wage_per_day, year)
-        self.net_per_t = self.price_per_t - economics.plant_cost_per_t - tax_per_t
+        self.net_per_t = self.price_per_t - economics.market_cost_per_t - tax_per_t
         self.quota = QuotaMarket(
             workforce, self.net_per_t, economics.haul_per_t_km, self.wage_per_day
         )
@@ -73,7 +73,7 @@ class Accounts:
         earnings[holders] += leases / max(holders.size, 1)
         self.workforce.earnings += earnings
         wages = self.wage_per_day * worker_days
-        fixed = economics.plant_cost_per_year * open_markets
+        fixed = economics.market_cost_per_year * open_markets
         gathering = wages + float(hauling.sum())
         profit = earned - wages - fixed
         paid = state.worker_days > 0
@@ -83,7 +83,7 @@ class Accounts:
             "wage_per_day": self.wage_per_day,
             "gathering_cost_per_t": per(gathering, harvest_t),
             "revenue": self.price_per_t * harvest_t,
-            "cost": gathering + economics.plant_cost_per_t * harvest_t + fixed,
+            "cost": gathering + economics.market_cost_per_t * harvest_t + fixed,
             "tax": self.tax_per_t * harvest_t,
             "profit": profit,
             "discounted_profit": profit * (1 + economics.discount_rate) ** -years_gone,

@@ -12,24 +12,28 @@ from landscapes.places import Place
 
 
 class Demand(Parameters):
-    """A yearly tonnage, as shrub or as the rubber made from it."""
+    """A yearly tonnage, as harvest or as the product made from it."""
 
-    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("shrub_t", "rubber_t"),)
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("harvest_t", "product_t"),)
 
-    shrub_t: float | None = parameter(None, "Shrub wanted each year.", "t", ge=0, le=1e15)
-    rubber_t: float | None = parameter(None, "Or rubber wanted each year.", "t", ge=0, le=1e12)
-    shrub_per_rubber: float = parameter(
-        20.0, "Field weight of shrub in a tonne of rubber.", "t/t", "sourced", gt=0, le=1000
+    harvest_t: float | None = parameter(None, "The harvest wanted each year.", "t", ge=0, le=1e15)
+    product_t: float | None = parameter(
+        None, "Or the product wanted each year.", "t", ge=0, le=1e12
+    )
+    harvest_per_product: float = parameter(
+        20.0, "The harvest that makes a tonne of product.", "t/t", "sourced", gt=0, le=1000
     )
 
     @property
     def demand_t(self) -> float | None:
         """The shrub wanted, or None if neither figure is given."""
-        return self.shrub_t if self.rubber_t is None else self.rubber_t * self.shrub_per_rubber
+        return (
+            self.harvest_t if self.product_t is None else self.product_t * self.harvest_per_product
+        )
 
 
 class Plant(Place, Dated, Demand):
-    """A market, such as a factory, that buys shrub. Any listed replace the landscape's own."""
+    """A market, such as a factory or a port, that buys the harvest. Any listed replace the landscape's own."""
 
     alternatives = Place.alternatives + Demand.alternatives
 
@@ -48,7 +52,7 @@ class Markets:
         plants = dict(sorted(listed.items())) or {name: Plant() for name in landscape.plants}
         self.landscape, self.plants = landscape, plants
         self.places = {
-            name: plant.locate(landscape, f"plants.{name}") if listed else landscape.plants[name]
+            name: plant.locate(landscape, f"markets.{name}") if listed else landscape.plants[name]
             for name, plant in plants.items()
         }
         self.separate = any(plant.demand_t is not None for plant in plants.values())

@@ -25,7 +25,7 @@ class Mapped(LandscapeKind, ShrubMap):
     terrain: MapFile | None = parameter(None, "A raster of elevation in metres.")
     region: MapFile | None = parameter(None, "Polygons outside which shrub is left out.")
     roads: MapFile | None = parameter(None, "Lines along which hauling is cheaper.")
-    plants: MapFile | None = parameter(
+    markets: MapFile | None = parameter(
         None, "Points where markets buy the shrub. Without any, one lies at the stands' centre."
     )
     road_cost: float = parameter(
@@ -127,15 +127,15 @@ class Mapped(LandscapeKind, ShrubMap):
     def _plants(self, grid: Grid, ground: Ground) -> dict[str, tuple[float, float]]:
         from landscapes.gis import read_shapes
 
-        if not self.plants:
+        if not self.markets:
             x_km, y_km = np.average([ground.x_km, ground.y_km], 1, ground.capacity_t)
             return {"Plant": (float(x_km), float(y_km))}
-        shapes = read_shapes(self.plants.source("landscape.plants"), grid, must_overlap=False)
-        labels = [c for c in shapes if c == self.plants.field or c.lower() in ("name", "nombre")]
+        shapes = read_shapes(self.markets.source("landscape.markets"), grid, must_overlap=False)
+        labels = [c for c in shapes if c == self.markets.field or c.lower() in ("name", "nombre")]
         plants = {}
         for number, (row, point) in enumerate(shapes.centroid.items(), 1):
             name = str(shapes.loc[row, labels[0]]) if labels else f"Plant {number}"
             name = f"{name} {number}" if name in plants else name
             plants[name] = (point.x / 1000, point.y / 1000)
-            ground.check_near(*plants[name], f"{self.plants.file}: landscape.plants, '{name}'")
+            ground.check_near(*plants[name], f"{self.markets.file}: landscape.markets, '{name}'")
         return plants

@@ -129,7 +129,7 @@ def _asked_t(run: RunData) -> float:
     if isinstance(rule, Quota):
         asked_t.append(rule.demand_t or 0.0)
     elif isinstance(rule, Schedule):
-        asked_t += [t for year, t in (rule.shrub_t or {}).items() if year in years]
-        rubber = ((year, t) for year, t in (rule.rubber_t or {}).items() if year in years)
-        asked_t += [t * in_year(rule.shrub_per_rubber, year) for year, t in rubber]
+        asked_t += [t for year, t in (rule.harvest_t or {}).items() if year in years]
+        rubber = ((year, t) for year, t in (rule.product_t or {}).items() if year in years)
+        asked_t += [t * in_year(rule.harvest_per_product, year) for year, t in rubber]
     return max(asked_t)

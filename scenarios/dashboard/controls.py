@@ -122,10 +122,10 @@ def _harvest(tab: Tab, scenario: Scenario) -> None:
     choice = keys_of(rule)["rule"]._replace(choices=tuple(sorted({*names, rule.name})))
     Control(tab, ("harvest", "rule"), choice, rule.name)
     _keys(tab, ("harvest",), rule, without=["rule"])
-    for name, plant in scenario.plants.items():
+    for name, plant in scenario.markets.items():
         solara.Text(f"Market: {name}", classes=["subheading"])
         demand = Demand.model_fields if plant.demand_t is not None else ()
-        _keys(tab, ("plants", name), plant, only=[*demand, *Dated.model_fields])
+        _keys(tab, ("markets", name), plant, only=[*demand, *Dated.model_fields])
 
 
 def _further_rules(tab: Tab, scenario: Scenario) -> None:

@@ -46,7 +46,7 @@ def edit(scenario: Scenario, original: Scenario, place: Place, value: Any) -> Sc
             changes["stock", "shape"] = 2.0 if value == "pella-tomlinson" else None
     edited = _apply(scenario, changes)
     # A survey left behind by its rule would quietly change what the next rule sees.
-    spare = _needs(scenario) - _needs(edited) - {"plants"}
+    spare = _needs(scenario) - _needs(edited) - {"markets"}
     return _apply(edited, {(name,): False for name in spare if not getattr(original, name)})
 
 
@@ -102,16 +102,16 @@ def _choose_rule(scenario: Scenario, original: Scenario, section: Place, name: s
         keys |= _first_values(rule, scenario)
     changes = _under(section, keys)
     for need in rule.needs:
-        if need != "plants" and not getattr(scenario, need):
+        if need != "markets" and not getattr(scenario, need):
             changes[need,] = original.to_table().get(need, True)
     if issubclass(rule, PlantDemand):
         changes |= _plant_demands(scenario, original)
     elif isinstance(now, PlantDemand):
-        for plant in scenario.plants:
-            if plant in original.plants:
-                changes |= _under(("plants", plant), {"shrub_t": None, "rubber_t": None})
+        for plant in scenario.markets:
+            if plant in original.markets:
+                changes |= _under(("markets", plant), {"harvest_t": None, "product_t": None})
             else:
-                changes["plants", plant] = False
+                changes["markets", plant] = False
     return changes
 
 
@@ -119,9 +119,9 @@ def _first_values(rule: type[HarvestRule], scenario: Scenario) -> dict[str, Any]
     """Return values for the keys that a rule cannot do without."""
     keys = _required(rule)
     if issubclass(rule, Quota):
-        keys["shrub_t"] = _first_quota_t(scenario)
+        keys["harvest_t"] = _first_quota_t(scenario)
     elif issubclass(rule, Schedule):
-        keys["shrub_t"] = dict.fromkeys(scenario.years, _first_quota_t(scenario))
+        keys["harvest_t"] = dict.fromkeys(scenario.years, _first_quota_t(scenario))
     elif issubclass(rule, Reserve):
         keys["share"] = _FIRST_RESERVE_SHARE
     return keys
@@ -135,13 +135,13 @@ def _first_quota_t(scenario: Scenario) -> float:
 
 def _plant_demands(scenario: Scenario, original: Scenario) -> Changes:
     if isinstance(original.harvest, PlantDemand):
-        return _under(("plants",), original.to_table()["plants"])
-    places = {} if scenario.plants else scenario.landscape.build().plants
-    plants: dict[str, Any] = {name: {} for name in scenario.plants} or {
+        return _under(("markets",), original.to_table()["markets"])
+    places = {} if scenario.markets else scenario.landscape.build().plants
+    plants: dict[str, Any] = {name: {} for name in scenario.markets} or {
         name: {"x_km": x_km, "y_km": y_km} for name, (x_km, y_km) in places.items()
     }
-    each = {"shrub_t": _first_quota_t(scenario) / len(plants)}
-    return {("plants", name): keys | each for name, keys in plants.items()}
+    each = {"harvest_t": _first_quota_t(scenario) / len(plants)}
+    return {("markets", name): keys | each for name, keys in plants.items()}
 
 
 def _required(part: type[Parameters]) -> dict[str, Any]:

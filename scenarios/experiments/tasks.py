@@ -83,7 +83,7 @@ def largest_quota(scenario: Scenario, guess_t: float, stride: int) -> dict[str, 
     lasts, fails, step = None, None, 0
     while abs(step) < _FARTHEST_STEP:
         quota_t = guess_t * QUOTA_STEP**step
-        annual = _delivered(load(scenario, {"harvest.shrub_t": quota_t}))
+        annual = _delivered(load(scenario, {"harvest.harvest_t": quota_t}))
         if annual:
             third = len(scenario.years) // 3
             sustained_t = _sustained_t(annual, slice(third, -third))

@@ -142,12 +142,12 @@ def _under_quota(scenario: Scenario, years: int) -> Scenario:
     table = scenario.to_table()
     kept = [rule for rule in scenario.all_rules().values() if not rule.sets_amount]
     table["rules"] = {f"{rule.name}-{n}": rule.to_table() for n, rule in enumerate(kept, 1)}
-    table["harvest"] = {"rule": "quota", "shrub_t": 0}
+    table["harvest"] = {"rule": "quota", "harvest_t": 0}
     table["end_year"] = scenario.start_year + years - 1
     for key in ("initial_t", "initial_share", "initial"):
         table["stock"].pop(key, None)
-    for plant in table.get("plants", {}).values():
-        for key in ("shrub_t", "rubber_t", "start_year", "end_year"):
+    for plant in table.get("markets", {}).values():
+        for key in ("harvest_t", "product_t", "start_year", "end_year"):
             plant.pop(key, None)
     return Scenario.model_validate(table)
 

@@ -40,6 +40,7 @@ def summarise(
         "format": SUMMARY_FORMAT,
         "scenario": _file_name(scenario.origin.name),
         "title": scenario.title,
+        "resource": scenario.resource.to_table(),
         "start_year": scenario.start_year,
         "end_year": scenario.end_year,
         "synthetic_stands": landscape.synthetic,

@@ -2,10 +2,12 @@
 
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from landscapes.errors import InputError, suggest
+from landscapes.spellings import spellings
 from scenarios.schema.catalogue import bundled_paths
 from scenarios.schema.scenario import SCENARIO_FORMAT
 from scenarios.tables import decode
@@ -20,6 +22,18 @@ class Layer(NamedTuple):
     label: str
     table: dict[str, Any]
     path: Path | None = None
+
+
+def held_part(table: Any, path: Sequence[str]) -> list[str]:
+    """Return as much of a path of keys as a table holds, spelt as it is there."""
+    held = []
+    for key in path:
+        typed = [word for word in spellings(key) if isinstance(table, dict) and word in table]
+        if not typed:
+            break
+        held.append(typed[0])
+        table = table[typed[0]]
+    return held
 
 
 def read_layers(name: str | Path) -> list[Layer]:

@@ -7,7 +7,8 @@ from typing import Any, get_origin
 from abm.crews.settings import CrewKind
 from landscapes.errors import InputError
 from landscapes.parameters import Parameters, Part
-from scenarios.schema.sections import section_class
+from landscapes.spellings import general
+from scenarios.schema.sections import part_class, section_class
 from scenarios.schema.tables import TableFile
 
 Table = dict[str, Any]
@@ -38,6 +39,8 @@ def merge(base: Table, over: Table, cls: type[Parameters], name: str = "") -> Ta
     unsets a key, and false switches off a section.
     """
     base, cls = _for_part(base, over, cls, name)
+    entries = _respelt(over, cls)
+    over = dict(entries)
     for group in cls.alternatives:
         if any(over.get(key) is not None for key in group):
             leaves_file = "file" in group and "file" not in over
@@ -46,16 +49,26 @@ def merge(base: Table, over: Table, cls: type[Parameters], name: str = "") -> Ta
                 key: value for key, value in base.items() if key not in displaced or key in over
             }
     merged = dict(base)
-    for key, value in over.items():
+    for key, value in entries:
         field = cls.model_fields.get(key)
         inner = section_class(field.annotation) if field else None
         if field and inner and get_origin(field.annotation) is dict and isinstance(value, dict):
-            merged[key] = named = dict(_table(base.get(key)))
+            merged[key] = named = dict(_table(merged.get(key)))
             for label, section in value.items():
                 _lay(named, label, section, inner)
         else:
             _lay(merged, key, value, inner)
     return merged
+
+
+def _respelt(table: Table, cls: type[Parameters]) -> list[tuple[str, Any]]:
+    """Return a table's entries under their general keys.
+
+    Of two changes to one key the later holds. A file that has both is left for validation.
+    """
+    entries = [(general(key, cls.model_fields), value) for key, value in table.items()]
+    clash = len(dict(entries)) < len(entries) and not isinstance(table, Patch)
+    return list(table.items()) if clash else entries
 
 
 def _lay(table: Table, key: str, value: Any, cls: type[Parameters] | None) -> None:
@@ -79,9 +92,8 @@ def _for_part(
             base = {key: value for key, value in base.items() if key in cls.model_fields}
     if not issubclass(cls, Part):
         return base, cls
-    old_name = base.get(cls.selector, name if name in cls.registry else cls.default_name)
-    old = cls.registry.get(str(old_name), cls)
-    new = cls.registry.get(str(over.get(cls.selector, old_name)), cls)
+    old = part_class(base, cls, name)
+    new = part_class(over, cls) if cls.selector in over else old
     if new is not old:
         # Two parts' keys of one name mean the same only if they inherit them from one class.
         shared = [c for c in new.__mro__ if issubclass(old, c) and issubclass(c, Parameters)]

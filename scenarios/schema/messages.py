@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from landscapes.errors import InputError
-from scenarios.schema.files import Layer
+from scenarios.schema.files import Layer, held_part
 
 _CAUSES = {
     "missing": "this must be given.",
@@ -44,14 +44,11 @@ def explain(
         else:
             cause = f"{fault['msg']}, not {shown}."
         source = max(reversed(layers), key=lambda layer: max(_depth(layer.table, p) for p in paths))
-        lines.append(f"{source.label}: {' and '.join('.'.join(p) for p in paths)}: {cause}")
+        typed = ([*(held := held_part(source.table, p)), *p[len(held) :]] for p in paths)
+        lines.append(f"{source.label}: {' and '.join(map('.'.join, typed))}: {cause}")
     return InputError("\n".join(lines))
 
 
 def _depth(table: Any, path: list[str]) -> float:
     """Return the share of a path of keys that a table holds."""
-    for depth, key in enumerate(path):
-        if not isinstance(table, dict) or key not in table:
-            return depth / len(path)
-        table = table[key]
-    return 1.0
+    return len(held_part(table, path)) / len(path) if path else 1.0

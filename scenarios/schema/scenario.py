@@ -1,17 +1,21 @@
 """A scenario: a model's inputs, with what is needed to name, judge and store its run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import PrivateAttr
+from pydantic import BaseModel, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
 from abm.inputs import Setup
 from abm.model import HarvestModel
 from landscapes.parameters import parameter
+from landscapes.resource import Resource
+from scenarios.schema.amounts import Place, Typed, as_typed, in_key_units
 from scenarios.schema.observations import Observation, Observations
 
 SCENARIO_FORMAT = 1
+_ANY_MONEY = "currency units"
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,12 @@ class Origin:
     checksums: dict[Path, str] = field(default_factory=dict)
 
 
+class _Named(BaseModel):
+    """The resource alone, which must be known before any amount can be read."""
+
+    resource: Resource
+
+
 class Scenario(Setup):
     """A scenario, checked and with every default filled in. ``load`` makes one."""
 
@@ -41,6 +51,21 @@ class Scenario(Setup):
     )
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
+    _typed: dict[Place, Typed] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read_amounts(cls, table: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if not isinstance(table, Mapping):
+            return validate(table)
+        resource = _Named.model_validate({"resource": table.get("resource", {})}).resource
+        table, typed = in_key_units(table, cls, resource)
+        money = table.get("economics")
+        if not resource.is_guayule and isinstance(money, Mapping) and "currency" not in money:
+            table["economics"] = {**money, "currency": _ANY_MONEY}
+        scenario = validate(table)
+        scenario._typed = typed
+        return scenario
 
     @classmethod
     def known_keys(cls, table: Any) -> set[str]:
@@ -62,5 +87,5 @@ class Scenario(Setup):
         return HarvestModel(self)
 
     def to_table(self) -> dict[str, Any]:
-        table = super().to_table()
+        table = as_typed(super().to_table(), self._typed)
         return {key: table[key] for key in ("format", "title", "description")} | table

@@ -1,6 +1,7 @@
 """Finding the declarations behind a scenario's sections and keys."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any, NamedTuple, get_args, get_origin
 
 from pydantic.fields import FieldInfo
@@ -9,6 +10,7 @@ from abm.crews.behaviours import Behaviour
 from abm.crews.settings import CrewKind
 from landscapes.errors import InputError, suggest
 from landscapes.parameters import Parameters, Part
+from landscapes.spellings import general, spellings
 
 
 class Key(NamedTuple):
@@ -61,6 +63,13 @@ def section_class(annotation: Any) -> type[Parameters] | None:
     return next(filter(None, map(section_class, get_args(annotation))), None)
 
 
+def part_class(table: Mapping[str, Any], family: type[Part], label: str = "") -> type[Part]:
+    """Return the class that a section's table or its label chooses, or else the family."""
+    label = general(label, family.registry)
+    name = table.get(family.selector, label if label in family.registry else family.default_name)
+    return family.registry.get(general(str(name), family.registry), family)
+
+
 def keys_of(section: Parameters) -> dict[str, Key]:
     """Return the declarations of a section's own values, with the key that chooses its part."""
     cls = type(section)
@@ -99,6 +108,9 @@ def declaration(scenario: Parameters, key: str) -> tuple[Key, Any]:
         for path, section in walk(scenario)
         for name, declared in keys_of(section).items()
     }
+    for name in known if key not in known else ():
+        if tuple(key.split(".")) in product(*map(spellings, name.split("."))):
+            key = name
     if key not in known:
         raise InputError(f"This scenario has no key {key}. {suggest(key, known)}")
     declared, section, name = known[key]

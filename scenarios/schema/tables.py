@@ -50,7 +50,7 @@ class TableFile(Parameters):
                 raise InputError(
                     f"{self.file}: {year} is missing. Give 0 for a year with no harvest."
                 )
-        return {f"{name}_t": found[name]}
+        return {"product_t" if name == "rubber" else "harvest_t": found[name]}
 
     def _observations(self) -> dict[str, Any]:
         found = self._read(

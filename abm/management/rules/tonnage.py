@@ -17,31 +17,31 @@ class Schedule(HarvestRule):
     """A tonnage for each year, and none before or after the years listed."""
 
     name = "schedule"
-    alternatives = (("shrub_t", "rubber_t", "file"),)
+    alternatives = (("harvest_t", "product_t", "file"),)
 
-    shrub_t: ByYear | None = parameter(None, "Shrub by year, as { 1905 = 3750, ... }.", "t")
-    rubber_t: ByYear | None = parameter(None, "Or rubber by year.", "t")
-    shrub_per_rubber: Stepped = parameter(
+    harvest_t: ByYear | None = parameter(None, "The harvest by year, as { 1905 = 3750, ... }.", "t")
+    product_t: ByYear | None = parameter(None, "Or the product by year.", "t")
+    harvest_per_product: Stepped = parameter(
         20.0,
-        "Shrub needed for a tonne of rubber: one number, or a table of the years in which it "
-        "changes.",
+        "The harvest that makes a tonne of product: one number, or a table of the years in "
+        "which it changes.",
         "t/t",
         "sourced",
     )
 
     @model_validator(mode="after")
     def _check_listed(self) -> Self:
-        years = sorted(self.shrub_t or self.rubber_t or ())
+        years = sorted(self.harvest_t or self.product_t or ())
         if not years:
-            raise refuse("a schedule needs one of these.", "shrub_t", "rubber_t", "file")
+            raise refuse("a schedule needs one of these.", "harvest_t", "product_t", "file")
         for year, following in pairwise(years):
             if following != year + 1:
-                key = "shrub_t" if self.shrub_t else "rubber_t"
+                key = "harvest_t" if self.harvest_t else "product_t"
                 raise refuse(f"{year + 1} is missing. Give 0 for a year with no harvest.", key)
         return self
 
     def prepare(self, setting: Setting, key: str) -> None:
-        years, run = self.shrub_t or self.rubber_t or {}, setting.years
+        years, run = self.harvest_t or self.product_t or {}, setting.years
         if not any(year in years for year in run):
             warnings.warn(
                 f"{key}: the schedule covers {min(years)}-{max(years)}, and start_year and "
@@ -50,8 +50,8 @@ class Schedule(HarvestRule):
             )
 
     def apply(self, plan: Plan) -> None:
-        per_tonne = in_year(self.shrub_per_rubber, plan.year) if self.rubber_t else 1.0
-        plan.limit_harvest((self.shrub_t or self.rubber_t or {}).get(plan.year, 0.0) * per_tonne)
+        per_tonne = in_year(self.harvest_per_product, plan.year) if self.product_t else 1.0
+        plan.limit_harvest((self.harvest_t or self.product_t or {}).get(plan.year, 0.0) * per_tonne)
 
 
 class Quota(HarvestRule, Demand):
@@ -63,7 +63,7 @@ class Quota(HarvestRule, Demand):
     @model_validator(mode="after")
     def _check_given(self) -> Self:
         if self.demand_t is None:
-            raise refuse("a quota needs one of these.", "shrub_t", "rubber_t")
+            raise refuse("a quota needs one of these.", "harvest_t", "product_t")
         return self
 
     def apply(self, plan: Plan) -> None:
@@ -86,10 +86,10 @@ class TradableQuota(Quota):
 
 
 class PlantDemand(HarvestRule):
-    """Each market under ``[plants]`` asks for its own tonnage and hires its own crews."""
+    """Each market under ``[markets]`` asks for its own tonnage and hires its own crews."""
 
-    name = "plants"
-    needs = ("plants",)
+    name = "markets"
+    needs = ("markets",)
 
     _markets: Markets
 

@@ -89,12 +89,12 @@ class Browsing(Process, Dated):
 class Reseeding(Process, Dated):
     """A fixed amount is restocked at intervals (Lacayo and Sfeir 2008), where there is room."""
 
-    shrub_t: float = parameter(10_000.0, "The stock that one reseeding adds.", "t", "assumed", ge=0)
+    added_t: float = parameter(10_000.0, "The stock that one reseeding adds.", "t", "assumed", ge=0)
     every_years: int = parameter(5, "The time between reseedings.", "years", "assumed", ge=1)
 
     def act(self, change: Change) -> None:
         since = change.years_gone if self.start_year is None else change.year - self.start_year
         if self.holds_in(change.year) and since % self.every_years == 0:
             room_t = change.room_t
-            filled = self.shrub_t / max(room_t.sum(), self.shrub_t, 1e-12)
+            filled = self.added_t / max(room_t.sum(), self.added_t, 1e-12)
             change.planted_t = change.planted_t + filled * room_t

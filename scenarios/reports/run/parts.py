@@ -38,7 +38,7 @@ def parts_table(result: RunData) -> list[list[str]]:
 
 def _is_part(keys: tuple[str, ...]) -> bool:
     if len(keys) == 2:
-        return keys[0] in ("rules", "ecology", "plants", "plantations")
+        return keys[0] in ("rules", "ecology", "markets", "plantations")
     return keys in (("harvest",), ("survey",), ("economics",))
 
 

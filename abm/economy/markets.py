@@ -33,7 +33,7 @@ class Demand(Parameters):
 
 
 class Plant(Place, Dated, Demand):
-    """A market, such as a factory or a port, that buys the harvest. Any listed replace the landscape's own."""
+    """A buyer of the harvest, such as a factory or a port. Any listed replace the landscape's own."""
 
     alternatives = Place.alternatives + Demand.alternatives
 

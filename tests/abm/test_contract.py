@@ -30,7 +30,10 @@ REQUIRED = {
 SECTIONS = {
     "economics": True,
     "survey": True,
-    "plants": {"a": {"shrub_t": 400}, "b": {"shrub_t": 300, "x_km": 9, "y_km": 5, "start_year": 2}},
+    "markets": {
+        "a": {"shrub_t": 400},
+        "b": {"shrub_t": 300, "x_km": 9, "y_km": 5, "start_year": 2},
+    },
 }
 
 

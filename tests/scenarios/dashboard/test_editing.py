@@ -55,14 +55,14 @@ def test_a_growth_law_brings_and_drops_its_shape(small):
 
 def test_a_name_may_hold_a_dot(small):
     original = load(small, {"plants": {"St. Anne": {"x_km": 1, "y_km": 2}}})
-    assert edit(original, original, RULE, "plants").plants["St. Anne"].shrub_t == 3000
+    assert edit(original, original, RULE, "markets").plants["St. Anne"].shrub_t == 3000
 
 
 def test_differences_name_what_was_set(small):
     assert differences(small, small) == []
     changed = load(small, {"seed": 2, "harvest.rubber_t": 100.5, "survey": True})
     assert sorted(differences(changed, small)) == [
-        "harvest.rubber_t = 100.5",
+        "harvest.product_t = 100.5",
         "seed = 2",
         "survey on",
     ]

@@ -104,19 +104,19 @@ def test_a_policy_experiment(address, browser_page, guayule, tmp_path):
     tab.press("Pin this run")
     tab.see(".pinned")
 
-    tab.type("harvest.shrub_t", "<b>lots")
-    assert "harvest.shrub_t: '<b>lots' is not a number" in tab.see(".controls [role=alert]")
+    tab.type("harvest.harvest_t", "<b>lots")
+    assert "harvest.harvest_t: '<b>lots' is not a number" in tab.see(".controls [role=alert]")
     assert tab.row("This run") == last_year
     assert tab.picture("charts") != unpinned
 
-    tab.type("harvest.shrub_t", "5000")
+    tab.type("harvest.harvest_t", "5000")
     tab.reach("Start of 2001")
     assert not browser_page.locator("[role=alert]").count()
     tab.press("Step")
     tab.reach("End of 2001")
     assert tab.row("This run")[0] == "35,000 t"
     assert tab.row("Pinned") == first_year
-    assert "harvest.shrub_t = 3000" in tab.see(".pinned")
+    assert "harvest.harvest_t = 3000" in tab.see(".pinned")
     assert tab.picture("map") != first_map
     check_that_a_second_tab_has_its_own_model(tab, address)
 

@@ -33,7 +33,7 @@ class Demand(Parameters):
 
 
 class Plant(Place, Dated, Demand):
-    """A buyer of the harvest, such as a factory or a port. Any listed replace the landscape's own."""
+    """A buyer, such as a factory or a port. Any listed replace the landscape's own."""
 
     alternatives = Place.alternatives + Demand.alternatives
 

@@ -12,7 +12,8 @@ from abm.management.rules import HarvestRule
 from abm.management.rules.effort import OpenAccess
 from abm.management.rules.tonnage import PlantDemand, TradableQuota
 from abm.management.survey import Survey
-from abm.stock.growth import Ecology
+from abm.stock.ecology.settings import Ecology
+from abm.stock.laws import check_shape
 from abm.stock.plantations import Plantation
 from abm.stock.stands import Stock
 from landscapes.kinds import LandscapeKind
@@ -143,6 +144,12 @@ class Setup(Parameters):
                 key = "product_t" if plant.harvest_t is None else "harvest_t"
                 cause = "a market's own demand counts only under the rule 'markets'."
                 raise refuse(cause, f"markets.{name}.{key}", "harvest.rule")
+        return self
+
+    @model_validator(mode="after")
+    def _check_aggregate(self) -> Self:
+        law, shape = self.aggregate.law_beside(self.stock.growth, self.stock.shape)
+        check_shape(law, shape, "aggregate.growth", "aggregate.shape")
         return self
 
     @model_validator(mode="after")

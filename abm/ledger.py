@@ -4,7 +4,8 @@ from functools import partial
 
 import mesa
 
-from abm.aggregate.anderson import grow
+from abm.aggregate.curve import GrowthCurve
+from abm.stock.laws import OptionalLawName
 from landscapes.parameters import Parameters, parameter
 
 FIRST_COLUMNS = (
@@ -24,7 +25,7 @@ FIRST_COLUMNS = (
 
 
 class Aggregate(Parameters):
-    """Anderson's logistic model: one stock with no map, under the spatial model's demand."""
+    """One stock with no map, under the spatial model's demand. It grows as the stands do."""
 
     a: float | None = parameter(None, "Its yearly growth factor, if not stock.a.", ge=1, le=5)
     capacity_t: float | None = parameter(
@@ -33,29 +34,50 @@ class Aggregate(Parameters):
     initial_t: float | None = parameter(
         None, "Its first stock, if not the spatial model's.", "t", ge=0
     )
+    growth: OptionalLawName = parameter(None, "Its growth law, if not stock.growth.")
+    shape: float | None = parameter(None, "That law's shape, if not stock.shape.", gt=0, le=10)
+
+    def law_beside(self, growth: str, shape: float | None) -> tuple[str, float | None]:
+        """Return its law and shape, given those of the stands."""
+        law = self.growth or growth
+        return law, self.shape or (shape if law == growth else None)
+
+    def beside(self, stands: GrowthCurve, initial_t: float | None = None) -> "Aggregate":
+        """Return it with each value that was not given taken from the stands."""
+        growth, shape = self.law_beside(stands.growth, stands.shape)
+        filled = {
+            "a": self.a or stands.a,
+            "capacity_t": self.capacity_t or stands.capacity_t,
+            "initial_t": initial_t if self.initial_t is None else self.initial_t,
+        }
+        return self.model_copy(update=filled | {"growth": growth, "shape": shape})
+
+    @property
+    def curve(self) -> GrowthCurve:
+        """Its growth, once it is filled in. A stored result that names no law has Anderson's."""
+        assert self.a and self.capacity_t
+        return GrowthCurve(self.growth or "beverton-holt", self.a, self.capacity_t, self.shape)
 
 
 class Ledger:
     """Closes each year's books and hands them to Mesa's ``DataCollector``.
 
     Attributes:
-        a: The aggregate line's growth factor.
-        capacity_t: Its capacity.
-        initial_t: Its stock at the start.
+        aggregate: The aggregate model, with every value filled in.
         latest: The last row, or nothing before the first year ends.
     """
 
-    def __init__(self, given: Aggregate, a: float, capacity_t: float, initial_t: float) -> None:
-        self.a = given.a or a
-        self.capacity_t = given.capacity_t or capacity_t
-        self.initial_t = initial_t if given.initial_t is None else given.initial_t
+    def __init__(self, given: Aggregate, stands: GrowthCurve, initial_t: float) -> None:
+        self.aggregate = given.beside(stands, initial_t)
+        self.a, self.capacity_t = self.aggregate.a, self.aggregate.capacity_t
+        self.initial_t = self.aggregate.initial_t or 0.0
         self.latest: dict[str, float] = {}
         self.datacollector = self._collector(FIRST_COLUMNS)
 
     def close_year(self, row: dict[str, float]) -> None:
         """Take the row of the year that has just been harvested, and add the aggregate stock."""
         aggregate_t = self.latest.get("aggregate_stock_end_t", self.initial_t)
-        grown_t = float(grow(aggregate_t, self.a, self.capacity_t))
+        grown_t = aggregate_t + float(self.aggregate.curve.growth_t(aggregate_t))
         row["aggregate_stock_end_t"] = max(grown_t - row["harvest_t"] - row["shortfall_t"], 0.0)
         if not self.latest:  # the parts in use have now shown which columns they add
             self.datacollector = self._collector((*FIRST_COLUMNS, "crews", *row))

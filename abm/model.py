@@ -49,7 +49,7 @@ class HarvestModel(mesa.Model):
             self.access.guess_kg(stock_t),
             self.rng,
         )
-        self.ledger = Ledger(setup.aggregate, setup.stock.a, self.landscape.capacity_t, stock_t)
+        self.ledger = Ledger(setup.aggregate, setup.stock.curve(self.landscape), stock_t)
         setting = Setting(self.landscape, self.markets, setup.years)
         self.manager = Manager(
             setup.all_rules(), setting, setup.survey, self.stands, self.access.ease, surveys

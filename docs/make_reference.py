@@ -17,7 +17,9 @@ from abm.economy.markets import Plant
 from abm.ledger import Aggregate
 from abm.management.survey import Survey
 from abm.schedules import Dated
-from abm.stock.growth import Ecology, Plantation
+from abm.stock.ecology.settings import Ecology
+from abm.stock.growth_map import GrowthMap
+from abm.stock.plantations import Plantation
 from abm.stock.stands import Stock
 from landscapes.kinds import LandscapeKind
 from landscapes.parameters import Parameters, Part
@@ -95,6 +97,7 @@ def keys() -> str:
             section("## `[landscape]`", LandscapeKind),
             *parts(LandscapeKind, LandscapeKind.model_fields),
             section("## `[stock]`", Stock),
+            section("### `[stock.growth_map]`", GrowthMap),
             section("## `[zones]`", ZoneFile, set(MapFile.model_fields) - {"file", "field"}),
             section("## `[harvesters]`", Staffing),
             section("### `[harvesters.mix.NAME]`", CrewGroup),

@@ -1,7 +1,8 @@
 """Declare a parameter once. Validation, templates, docs and controls all read the declaration."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
@@ -29,6 +30,13 @@ def parameter(
     return Field(
         default, description=meaning, json_schema_extra={"unit": unit, "basis": basis}, **limits
     )
+
+
+@dataclass(frozen=True, eq=False)
+class OneOf:
+    """Marks a parameter, in ``Annotated``, whose choices are names that plug-ins may add to."""
+
+    names: Collection[str]
 
 
 def refuse(cause: str, *keys: str) -> PydanticCustomError:
@@ -100,12 +108,11 @@ class Parameters(BaseModel):
         return {key: value for key, value in table.items() if value not in (None, {}, [])}
 
 
-class Part(Parameters):
-    """One of a family of interchangeable classes, chosen in a scenario by its ``name``."""
+class Named(Parameters):
+    """One of a family of classes. Defining it with a ``name`` registers it."""
 
     name: ClassVar[str]
-    selector: ClassVar[str]  # the key that holds the name
-    default_name: ClassVar[str]
+    selector: ClassVar[str]  # the word for a member of the family
     registry: ClassVar[dict[str, Any]]  # one for each family
 
     @classmethod
@@ -118,7 +125,12 @@ class Part(Parameters):
             if taken and taken.__module__.startswith(("abm.", "landscapes.")):
                 raise TypeError(f"the name '{cls.name}' is built in. Choose another.")
             cls.check_methods()
-            cls.registry[cls.name] = cls
+            cls.register()
+
+    @classmethod
+    def register(cls) -> None:
+        """Make the class known by its name."""
+        cls.registry[cls.name] = cls
 
     @classmethod
     def check_methods(cls) -> None:
@@ -134,6 +146,12 @@ class Part(Parameters):
             inspect.signature(function).bind(*arguments)
         except TypeError:
             raise TypeError(f"{method} must take ({', '.join(arguments)}).") from None
+
+
+class Part(Named):
+    """One of a family of interchangeable classes, chosen by name with the key ``selector``."""
+
+    default_name: ClassVar[str]
 
     @classmethod
     def named(cls, name: Any) -> type[Self]:

@@ -1,5 +1,6 @@
 from abm.stock.ecology.process import Change
-from abm.stock.growth import Ecology, Nature
+from abm.stock.ecology.settings import Ecology
+from abm.stock.growth import Nature
 from abm.stock.plantations import Plantation, add_plantations
 
 __all__ = ["Change", "Ecology", "Nature", "Plantation", "add_plantations"]

@@ -1,34 +1,23 @@
 """A year's growth, and the optional processes that act on it."""
 
-import math
-from functools import lru_cache
+import inspect
+import zlib
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from abm.aggregate.growth import GROWTH_LAWS
+from abm.stock.dispersal import MOST_ON_LATTICE, kernel
 from abm.stock.ecology.process import Change, Process
-from abm.stock.ecology.regrowth import Allee, Browsing, Cutting, Reseeding, Young
-from abm.stock.ecology.weather import Weather
+from abm.stock.ecology.settings import Ecology
 from abm.stock.plantations import Plantation
 from abm.stock.stands import Stands, Stock
-from landscapes.fields import corner_weights
+from landscapes.errors import InputError
 from landscapes.grid import Floats
 from landscapes.landscape import Landscape
-from landscapes.parameters import Parameters, parameter
 
 _SPARSEST = 1e-9  # Fox's growth per head has no limit on bare ground
-
-
-class Ecology(Parameters):
-    """Processes that act on growth, in this order. Each is off unless its section is present."""
-
-    allee: Allee | None = parameter(None, "Sparse stands dwindle.")
-    weather: Weather | None = parameter(None, "Growth varies between years and districts.")
-    young: Young | None = parameter(None, "New growth takes years to become harvestable.")
-    cutting: Cutting | None = parameter(None, "Cut shrub resprouts.")
-    browsing: Browsing | None = parameter(None, "Goats eat shrub.")
-    reseeding: Reseeding | None = parameter(None, "Stands are restocked at intervals.")
+_ROUNDING = 1e-9  # of capacity
 
 
 class Nature:
@@ -44,43 +33,65 @@ class Nature:
     ) -> None:
         self.stock, self.plantations = stock, plantations
         self.capacity_t = landscape.ground.capacity_t[landscape.wild]
-        self.per_capita = GROWTH_LAWS[stock.growth].per_capita(math.log(stock.a), stock.shape)
-        self.gather, self.scatter = _seed_paths(landscape, stock.seed_km)
-        self.processes: list[Process] = [p.model_copy(deep=True) for _, p in ecology if p]
+        self.law, self.rates = GROWTH_LAWS[stock.growth], stock.rates(landscape)
+        self.smooth = stock.seed_kernel == "gaussian" or stock.seed_share > MOST_ON_LATTICE
+        self.kernel = kernel(landscape, stock.seed_km, self.smooth)
+        self.processes = [process.model_copy(deep=True) for process in ecology.processes()]
         for process in self.processes:
-            process.start(landscape, rng)
+            process.start(landscape, rng if process.name == "weather" else _stream(rng, process))
+        self.columns: list[str] | None = None  # those that the processes gave in the first year
 
     def grow(self, stands: Stands, year: int, years_gone: int) -> dict[str, float]:
         """Change the stands by a year, and return the totals as columns of the record."""
         start_t, wild_t = stands.total_t, stands.stock_t[stands.wild]
+        wild_t.flags.writeable = False  # what a process did to it would escape the books
         harvested_t = stands.harvest_t[stands.wild]
         change = Change(
             year, years_gone, wild_t, self.capacity_t, harvested_t, self._growth(wild_t)
         )
         for process in self.processes:
             process.act(change)
-        wild_t[:] = np.maximum(change.after_t, 0)
-        return {
+            _check(process, change)
+        self._check_columns(change)
+        stands.stock_t[stands.wild] = np.maximum(change.after_t, 0)
+        return change.columns | {
             "stock_start_t": start_t,
-            "growth_t": float(change.growth_t.sum()),
-            "planted_t": float(np.sum(change.planted_t)) + self._ripen(stands, year, years_gone),
-            "lost_t": float(np.sum(change.lost_t)),
-            **change.columns,
+            "growth_t": self._total(change.growth_t),
+            "planted_t": self._total(change.planted_t) + self._ripen(stands, year, years_gone),
+            "lost_t": self._total(change.lost_t),
         }
+
+    def _total(self, tonnes: Floats | float) -> float:
+        return float(np.sum(tonnes)) * (self.capacity_t.size // np.size(tonnes))  # one is for each
 
     def _growth(self, stock_t: Floats) -> Floats:
         """Return growth at each stand's own rate, from parents of which some stand nearby."""
-        rate = self.per_capita(np.maximum(stock_t / self.capacity_t, _SPARSEST))
-        nearby_t = self.scatter @ (self.gather @ stock_t)
-        parents_t = stock_t + self.stock.seed_share * (nearby_t - stock_t)
-        return np.maximum(rate * parents_t, -stock_t)
+        per_capita = self.law.per_capita(self.rates, self.stock.shape)
+        rate = per_capita(np.maximum(stock_t / self.capacity_t, _SPARSEST))
+        if not np.isfinite(rate).all():
+            raise InputError(
+                f"{_line_of(self.law.per_capita)}: the growth law '{self.stock.growth}' gave "
+                "growth that is not a finite number. Check it on bare stands, and at r = 0."
+            )
+        parents_t = stock_t + self.stock.seed_share * (self.kernel.nearby_t(stock_t) - stock_t)
+        growth_t = np.maximum(rate * parents_t, -stock_t)
+        if self.smooth:  # recruits from elsewhere settle only where there is room
+            return np.minimum(growth_t, np.maximum(self.capacity_t - stock_t, rate * stock_t))
+        return growth_t
+
+    def _check_columns(self, change: Change) -> None:
+        if self.columns is None:
+            self.columns = list(change.columns)
+        if odd := sorted(change.columns.keys() ^ self.columns):
+            raise InputError(
+                f"A process sets change.columns[{odd[0]!r}] in some years only, and {change.year} "
+                "differs from the first. Set it in every year."
+            )
 
     def _ripen(self, stands: Stands, year: int, years_gone: int) -> float:
         ripened_t = 0.0
         for plantation, fields in self.plantations:
-            sown = year - plantation.years_to_ripen
-            first_sowing = year - years_gone if plantation.start_year is None else sown
-            if plantation.holds_in(sown) and sown >= first_sowing:
+            if plantation.sows_in(year - plantation.years_to_ripen, year - years_gone):
                 ripened_t += float(
                     (stands.ground.capacity_t[fields] - stands.stock_t[fields]).sum()
                 )
@@ -88,11 +99,30 @@ class Nature:
         return ripened_t
 
 
-@lru_cache(maxsize=2)
-def _seed_paths(landscape: Landscape, seed_km: float) -> tuple[sparse.csr_array, sparse.csr_array]:
-    """Return two matrices that give each stand its capacity times the fullness around it."""
-    ground, wild = landscape.ground, landscape.wild
-    weights = corner_weights(ground.x_km[wild], ground.y_km[wild], seed_km)
-    capacity_t = ground.capacity_t[wild]
-    scale = sparse.diags_array(capacity_t / (weights @ (weights.T @ capacity_t)))
-    return weights.T.tocsr(), (scale @ weights).tocsr()
+def _stream(rng: np.random.Generator, process: Process) -> np.random.Generator:
+    """Return a stream by the process's name, so that adding one changes no other's draws."""
+    seeds = rng.bit_generator.seed_seq
+    assert isinstance(seeds, np.random.SeedSequence)
+    key = (*seeds.spawn_key, zlib.crc32(process.name.encode()))
+    return np.random.default_rng(np.random.SeedSequence(seeds.entropy, spawn_key=key))
+
+
+def _check(process: Process, change: Change) -> None:
+    """Refuse a change with which the books could not close."""
+    after_t, slack_t = change.after_t, _ROUNDING * change.capacity_t
+    if not np.isfinite(after_t).all():
+        fault = "gave tonnes that are not a finite number"
+    elif (after_t < -slack_t).any():
+        fault = "took more than a stand holds. Take at most change.after_t"
+    elif (np.minimum(change.lost_t, change.planted_t) < -slack_t).any():
+        fault = "made lost_t or planted_t negative"
+    else:
+        return
+    raise InputError(
+        f"{_line_of(process.act)}: in {change.year} the process '{process.name}' {fault}."
+    )
+
+
+def _line_of(method: Any) -> str:
+    code = inspect.unwrap(method).__code__
+    return f"{code.co_filename}, line {code.co_firstlineno}"

@@ -26,6 +26,10 @@ class Plantation(Place, Dated):
     )
     years_to_ripen: int = parameter(6, "From sowing to harvest.", "years", "sourced", ge=1, le=100)
 
+    def sows_in(self, year: int, first_year: int) -> bool:
+        """Return whether a part is sown in a year, in a run that begins in ``first_year``."""
+        return self.holds_in(year) and (self.start_year is not None or year >= first_year)
+
 
 @lru_cache(maxsize=2)
 def add_plantations(

@@ -1,11 +1,16 @@
 """The living stock of every stand."""
 
+import math
 import warnings
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from abm.aggregate.curve import GrowthCurve
+from abm.stock.dispersal import MOST_ON_LATTICE
+from abm.stock.growth_map import FASTEST_A, GrowthMap
+from abm.stock.laws import LawName, check_shape
 from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats
 from landscapes.landscape import Landscape
@@ -24,7 +29,7 @@ class Stock(Parameters):
         "",
         "sourced",
         ge=1,
-        le=5,
+        le=FASTEST_A,
     )
     initial_t: float | None = parameter(
         None,
@@ -39,7 +44,8 @@ class Stock(Parameters):
         le=1,
     )
     initial: ShrubMap | None = parameter(None, "Or a map of that stock.")
-    growth: Literal["beverton-holt", "schaefer", "fox", "pella-tomlinson"] = parameter(
+    growth_map: GrowthMap | None = parameter(None, "A map of how fast each stand grows.")
+    growth: LawName = parameter(
         "beverton-holt",
         "The growth law, with r = ln a. The default is that of Anderson's logistic model.",
         basis="sourced",
@@ -48,17 +54,40 @@ class Stock(Parameters):
         None, "The shape of pella-tomlinson; 2 is Schaefer.", gt=0, le=10
     )
     seed_share: float = parameter(
-        0.02, "The share of growth that comes as seed from nearby.", basis="assumed", ge=0, le=0.25
+        0.02,
+        "The share of growth that comes as seed or larvae from the stands around. At 1 all of it "
+        "does.",
+        basis="assumed",
+        ge=0,
+        le=1,
     )
     seed_km: float = parameter(2.0, "How far seed travels.", "km", "assumed", ge=0.001)
+    seed_kernel: Literal["gaussian", "lattice"] | None = parameter(
+        None,
+        "How seed spreads: evenly in all directions, or by a faster approximation. By default "
+        "lattice up to a seed_share of 0.25, and gaussian above.",
+    )
 
     @model_validator(mode="after")
-    def _check_shape(self) -> Self:
-        if (self.shape is None) == (self.growth == "pella-tomlinson"):
-            raise refuse(
-                "pella-tomlinson needs a shape, and no other law takes one.", "growth", "shape"
-            )
+    def _check_growth(self) -> Self:
+        check_shape(self.growth, self.shape, "growth", "shape")
+        if self.seed_kernel == "lattice" and self.seed_share > MOST_ON_LATTICE:
+            cause = f"above a share of {MOST_ON_LATTICE} the lattice would show. Choose gaussian."
+            raise refuse(cause, "seed_kernel", "seed_share")
         return self
+
+    def rates(self, landscape: Landscape) -> Floats | float:
+        """Return the growth rate r of each wild stand, or the one that they share."""
+        rate = math.log(self.a)
+        return self.growth_map.rates(landscape, rate) if self.growth_map else rate
+
+    def curve(self, landscape: Landscape) -> GrowthCurve:
+        """Return the wild stands' growth as one stock, with their mean r weighted by capacity."""
+        a = self.a
+        if self.growth_map:
+            capacity_t = landscape.ground.capacity_t[landscape.wild]
+            a = math.exp(np.average(self.rates(landscape), weights=capacity_t))
+        return GrowthCurve(self.growth, a, landscape.capacity_t, self.shape)
 
     def at_start(self, landscape: Landscape) -> Floats:
         """Return the stock of each wild stand at the start of the first year."""

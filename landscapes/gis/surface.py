@@ -43,6 +43,12 @@ def read_surface(source: Source, grid: Grid) -> Floats:
     return heights_m
 
 
+def raster_means(raster: Raster, grid: Grid) -> Floats:
+    """Return each cell's mean by area, and NaN where the raster has no value."""
+    window = _window(raster, grid)
+    return _average(raster, raster.read(*window), (window[0].start, window[1].start), grid)
+
+
 def _pixel_at(raster: Raster, grid: Grid, x_m: Floats, y_m: Floats) -> tuple[Floats, Floats]:
     """Return the raster's row and column, with fractions, under points of the grid."""
     x, y = Projection(raster.source, raster.crs, grid.crs).to_map(x_m, y_m)

@@ -7,7 +7,7 @@ import typer
 
 from landscapes.errors import InputError
 from scenarios.cli.console import print_json, print_table
-from scenarios.cli.options import Json
+from scenarios.cli.options import Json, Plugins
 
 
 def _flag(metavar: str, help: str) -> Any:
@@ -67,6 +67,7 @@ def command(
     encoding: Annotated[
         str | None, _flag("NAME", "The encoding of a text file, such as cp1252.")
     ] = None,
+    plugins: Plugins = None,
     json: Json = False,
 ) -> None:
     """Fit an aggregate model to a table of catches, or to a run.
@@ -77,6 +78,11 @@ def command(
     from scenarios.tables import TableOptions
     from scenarios.verbs.fit import fit
 
+    if plugins:
+        from scenarios.schema.plugins import load_plugin
+
+        for plugin in plugins:
+            load_plugin(plugin)
     headers = {
         "year": year_column,
         "catch": catch_column,

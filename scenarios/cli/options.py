@@ -23,7 +23,11 @@ Settings = Annotated[
 Seed = Annotated[int | None, typer.Option("--seed", help="The run's seed.")]
 Plugins = Annotated[
     list[Path] | None,
-    typer.Option("--plugin", metavar="FILE.py", help="Your own behaviours or rules. Repeatable."),
+    typer.Option(
+        "--plugin",
+        metavar="FILE.py",
+        help="Your own parts of the model. Repeatable.",
+    ),
 ]
 
 

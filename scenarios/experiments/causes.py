@@ -14,8 +14,10 @@ UNEVEN, TRAVEL, KNOWLEDGE, WEATHER = (
     "limited knowledge",
     "weather",
 )
+RATES = "uneven growth rates"
 _SWITCHES: dict[str, dict[str, Any]] = {
     UNEVEN: {"landscape.even_stands": True},
+    RATES: {"stock.growth_map": None},
     TRAVEL: {"harvesters.free_travel": True},
     KNOWLEDGE: {"harvesters.behaviour": "perfect-knowledge", "harvesters.mix": None},
     WEATHER: {"ecology.weather": None},
@@ -28,9 +30,10 @@ def causes_at_work(scenario: Scenario) -> list[str]:
     informed = all(kind.behaviour == "perfect-knowledge" for kind, _ in crews.groups())
     off = {
         UNEVEN: ground.even_stands or ground.name == "uniform",
+        RATES: not scenario.stock.growth_map,
         TRAVEL: crews.free_travel,
         KNOWLEDGE: informed or crews.free_travel,  # with one camp there is nothing to know
-        WEATHER: not (scenario.ecology.weather and scenario.ecology.weather.cv),
+        WEATHER: not (scenario.ecology.weather and scenario.ecology.weather.varies),
     }
     return [cause for cause in _SWITCHES if not off[cause]]
 
@@ -40,6 +43,8 @@ def switched_off(scenario: Scenario, causes: frozenset[str]) -> Scenario:
     changes = {key: value for cause in sorted(causes) for key, value in _SWITCHES[cause].items()}
     if TRAVEL in causes and scenario.survey:
         changes["survey.easy_bias"] = None  # no ground is easier than any other
+    if RATES in causes:
+        changes["stock.a"] = scenario.stock.curve(scenario.landscape.build()).a
     return load(scenario, changes)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from abm.aggregate import anderson
+from abm.aggregate.curve import GrowthCurve
 from abm.inputs import MAX_YEARS
 from landscapes.errors import InputError
 from landscapes.grid import Floats
@@ -26,6 +26,7 @@ _SHORTEST_HORIZON, _LONGEST_HORIZON = 100, 2000
 _CURVE_FULLNESS = np.array([0.92, 0.85, 0.8, 0.75, 0.7, 0.6, 0.5, 0.4, 0.25])
 _CURVE_REPLICATES = 3
 GROWTH_LINE = "the aggregate line's other a and K"
+LAW_LINE = "the aggregate model's other growth law, with its a and K"
 REST_LINE = "left with all causes off"
 
 
@@ -61,7 +62,8 @@ def msy(
     base = as_scenario(scenario)
     if not 0 < risk <= 0.5:
         raise InputError(f"--risk is a chance above 0 and up to 0.5, such as 0.1, not {risk:g}.")
-    years = default_horizon(base.stock.a) if horizon is None else horizon
+    aggregate, own = growth_curves(base)
+    years = default_horizon(own.a) if horizon is None else horizon
     check_count("horizon", years, least=10)
     if years > MAX_YEARS:
         raise InputError(f"--horizon may be at most {MAX_YEARS:,} years.")
@@ -69,17 +71,12 @@ def msy(
     trial = _under_quota(base, years)
     at_work = causes_at_work(trial) if causes else []
     variants = [switched_off(trial, off) for off in subsets(at_work)]
-    capacity_t = base.landscape.build().capacity_t
-    a, aggregate_k = base.aggregate.a or base.stock.a, base.aggregate.capacity_t or capacity_t
-    aggregate_t, own_t = (
-        anderson.msy(a, aggregate_k).exact,
-        anderson.msy(base.stock.a, capacity_t).exact,
-    )
+    aggregate_t, own_t = aggregate.msy_t, own.msy_t
     traced = running.get("out") is not None if curve is None else curve
-    curve_jobs = _curve_jobs(base.stock.a, own_seeds) if traced else []
+    curve_jobs = _curve_jobs(own, own_seeds) if traced else []
     expected = len(variants) * replicates + len(curve_jobs)
     with Runner("msy", [base], running, expected, variants) as runner:
-        found = _search(runner, len(variants), own_seeds, own_t or capacity_t / years)
+        found = _search(runner, len(variants), own_seeds, own_t or own.capacity_t / years)
         yields_t = found[..., 0] - found[..., 1].mean(axis=1, keepdims=True)
         agents = safe_yield(yields_t[0], risk)
         rows = [seed_columns(base, number, keys) for number, keys in enumerate(own_seeds, 1)]
@@ -90,17 +87,19 @@ def msy(
             # Wider by the step of the search, within which replicates may all agree.
             "agents_msy_interval_t": [agents.low / QUOTA_STEP, agents.high * QUOTA_STEP],
             "aggregate_msy_t": aggregate_t,
-            "aggregate_a": a,
-            "aggregate_capacity_t": aggregate_k,
+            "aggregate_a": aggregate.a,
+            "aggregate_capacity_t": aggregate.capacity_t,
+            "aggregate_growth": aggregate.growth,
+            "aggregate_shape": aggregate.shape,
             "aggregate_msy_at_agents_a_t": own_t,
             "mined_t": float(table.mined_t.mean()),
             "horizon_years": years,
             "risk": risk,
             "replicates": replicates,
-            "warnings": _doubts(table, base.stock.a, years),
+            "warnings": _doubts(table, own.a, years),
         }
         if causes:
-            tables["causes"] = _split(at_work, yields_t, risk, aggregate_t, own_t)
+            tables["causes"] = _split(at_work, yields_t, risk, aggregate, own)
             summary["causes"] = tables["causes"].to_dict("records")
         if traced:
             points = pd.DataFrame(runner.values(curve_jobs))
@@ -109,7 +108,13 @@ def msy(
                 own_seeds[:_CURVE_REPLICATES]
             )
             tables["curve"] = points[whole].groupby("share", as_index=False).mean()
-        return conclude(runner, summary, tables, base, capacity_t=capacity_t)
+        return conclude(runner, summary, tables, base)
+
+
+def growth_curves(scenario: Scenario) -> tuple[GrowthCurve, GrowthCurve]:
+    """Return the growth of a scenario's aggregate model, and that of its stands as one stock."""
+    own = scenario.stock.curve(scenario.landscape.build())
+    return scenario.aggregate.beside(own).curve, own
 
 
 def default_horizon(a: float) -> int:
@@ -177,11 +182,11 @@ def _search(
     return np.array([[(one["lasting_quota_t"], one["mined_t"]) for one in row] for row in found])
 
 
-def _curve_jobs(a: float, own_seeds: Sequence[dict[str, int]]) -> list[Job]:
+def _curve_jobs(own: GrowthCurve, own_seeds: Sequence[dict[str, int]]) -> list[Job]:
     """Return runs under fixed shares, which unlike quotas also settle below the peak."""
-    shares = (
-        (a - 1) * (1 - _CURVE_FULLNESS) / a
-    )  # those that hold the aggregate stock at each fullness
+    stock_t = _CURVE_FULLNESS * own.capacity_t
+    growth_t = np.maximum(own.growth_t(stock_t), 0)
+    shares = growth_t / (stock_t + growth_t)  # those that hold one stock at each fullness
     return [
         Job(equilibrium, keys | {"harvest.rule": "share", "harvest.share": share}, scenario=1)
         for share in shares.tolist()
@@ -190,9 +195,10 @@ def _curve_jobs(a: float, own_seeds: Sequence[dict[str, int]]) -> list[Job]:
 
 
 def _split(
-    at_work: list[str], yields_t: Floats, risk: float, aggregate_t: float, own_t: float
+    at_work: list[str], yields_t: Floats, risk: float, aggregate: GrowthCurve, own: GrowthCurve
 ) -> pd.DataFrame:
     """Return lines that add up to the gap, with jackknife intervals over whole replicates."""
+    aggregate_t, own_t = aggregate.msy_t, own.msy_t
 
     def lines(drawn_t: Floats) -> list[Any]:
         safe_t = _quantile(drawn_t, risk)
@@ -209,7 +215,8 @@ def _split(
     names = [*at_work, REST_LINE]
     rows = list(zip(names, gaps_t, gaps_t - margins_t, gaps_t + margins_t, strict=True))
     if aggregate_t != own_t:
-        rows.insert(0, (GROWTH_LINE, aggregate_t - own_t, math.nan, math.nan))
+        name = GROWTH_LINE if aggregate.label == own.label else LAW_LINE
+        rows.insert(0, (name, aggregate_t - own_t, math.nan, math.nan))
     return pd.DataFrame(rows, columns=["cause", "gap_t", "low_t", "high_t"])
 
 

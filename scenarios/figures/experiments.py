@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from abm.aggregate.anderson import grow
 from scenarios.experiments.measures import MEASURES
 from scenarios.experiments.outcome import Outcome
 from scenarios.experiments.ranges import Range
+from scenarios.experiments.yields import growth_curves
 from scenarios.figures.maps import draw_key, plot_map
 from scenarios.figures.style import (
     AGENTS,
@@ -106,19 +106,17 @@ def final_maps(labels: Sequence[str], results: Iterable[RunData]) -> Figure:
 
 
 @house_style()
-def yield_curves(outcome: Outcome, capacity_t: float) -> Figure:
+def yield_curves(outcome: Outcome) -> Figure:
     """Draw the yield that holds each stock steady."""
-    summary, a = outcome.summary, outcome.scenario.stock.a
+    summary, (aggregate, own) = outcome.summary, growth_curves(outcome.scenario)
     figure = new_figure()
     ax = figure.add_subplot()
-    aggregate = (summary["aggregate_a"], summary["aggregate_capacity_t"])
-    lines = {aggregate: ("-", f"Aggregate, a = {aggregate[0]:g}")}
-    lines.setdefault((a, capacity_t), (":", f"Aggregate with the stands' a = {a:g} and K"))
-    for (factor, capacity), (dashes, label) in lines.items():
-        stock_t = np.linspace(0, capacity, 200)
-        ax.plot(
-            stock_t, grow(stock_t, factor, capacity) - stock_t, dashes, c=AGGREGATE, label=label
-        )
+    lines = {aggregate: ("-", "Aggregate")}
+    lines.setdefault(own, (":", "With the stands' growth and K"))
+    for line, (dashes, name) in lines.items():
+        stock_t = np.linspace(0, line.capacity_t, 200)
+        label = f"{name}: {line.label}, a = {line.a:.5g}"
+        ax.plot(stock_t, line.growth_t(stock_t), dashes, c=AGGREGATE, label=label)
     if "curve" in outcome.tables:
         curve = outcome.tables["curve"]
         ax.plot(curve.stock_t, curve.yield_t, "o-", c=AGENTS, label="Spatial, taking a fixed share")

@@ -1,6 +1,5 @@
 """The charts of every run: stock and harvest, daily take and haul, and growth against stock."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from abm.aggregate.anderson import grow, msy
-from abm.aggregate.growth import GROWTH_LAWS
 from scenarios.figures.panels import (
     OnePanel,
     Panels,
@@ -86,13 +83,13 @@ def plot_take(result: RunData, axes: Panels = None) -> Any:
 @house_style()
 def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw each year's growth against the wild stock, on the aggregate curve with its MSY."""
-    (ax,), mass, line = stacked(axes, 4.4), mass_of(result), result.summary["aggregate"]
-    a, capacity_t, annual = line["a"], line["capacity_t"], result.annual
-    stock_t = np.linspace(0, capacity_t, 200)
-    growth_t = grow(stock_t, a, capacity_t) - stock_t
-    label = f"Aggregate, a = {a:.5g}"
+    (ax,), mass, annual = stacked(axes, 4.4), mass_of(result), result.annual
+    curve = result.aggregate.curve
+    stock_t = np.linspace(0, curve.capacity_t, 200)
+    growth_t = curve.growth_t(stock_t)
+    label = f"Aggregate: {curve.label}, a = {curve.a:.5g}"
     ax.plot(stock_t / mass.tonnes, growth_t / mass.tonnes, "--", color=AGGREGATE, label=label)
-    peak_t = np.array([capacity_t / (math.sqrt(a) + 1), msy(a, capacity_t).exact])
+    peak_t = np.array([curve.stock_at_msy_t, curve.msy_t])
     label = f"Its MSY, {mass(peak_t[1])} a year"
     style: Any = {"color": PALETTE[1], "markersize": 14, "mec": "white", "mew": 0.6}
     ax.plot(*peak_t / mass.tonnes, "*", label=label, zorder=4, **style)
@@ -119,11 +116,8 @@ def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
 
 def _draw_own_law(ax: Axes, result: RunData) -> None:
     """Where the stands' law is not the aggregate's, the dots must be read against their own."""
-    stock, capacity_t, line = result.scenario.stock, result.landscape.capacity_t, result.aggregate
-    if (stock.growth, stock.a, capacity_t) == ("beverton-holt", line.a, line.capacity_t):
-        return
-    fullness = np.linspace(1e-9, 1, 200)
-    rate = GROWTH_LAWS[stock.growth].per_capita(math.log(stock.a), stock.shape)(fullness)
-    amount = fullness * capacity_t / mass_of(result).tonnes
-    label = f"Stands if thinned evenly, a = {stock.a:.5g}"
-    ax.plot(amount, rate * amount, ":", color=MUTED, label=label)
+    own, tonnes = result.scenario.stock.curve(result.landscape), mass_of(result).tonnes
+    if own != result.aggregate.curve:
+        stock_t = np.linspace(0, own.capacity_t, 200)
+        label = f"Stands if thinned evenly: {own.label}, a = {own.a:.5g}"
+        ax.plot(stock_t / tonnes, own.growth_t(stock_t) / tonnes, ":", color=MUTED, label=label)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from abm.ledger import Aggregate
 from abm.model import HarvestModel
 from landscapes.errors import InputError
 from scenarios.results.data import RunData
@@ -39,13 +38,12 @@ class Recorder:
 
     def result(self) -> RunData:
         """Return the result of all the years."""
-        model, ledger = self.model, self.model.ledger
-        aggregate = Aggregate(a=ledger.a, capacity_t=ledger.capacity_t, initial_t=ledger.initial_t)
+        model = self.model
         return RunData(
             self.scenario,
             model.annual,
             model.landscape,
-            aggregate,
+            model.ledger.aggregate,
             model.markets.places,
             self.years_at_limit,
             self.map_checksums,

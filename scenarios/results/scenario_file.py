@@ -11,11 +11,10 @@ from typing import Any
 
 import tomli_w
 
-from abm.crews.settings import CrewKind
 from landscapes.errors import InputError
-from landscapes.parameters import Part
 from landscapes.places import MapFile
 from scenarios.checksums import checksum
+from scenarios.schema.plugins import users_parts
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
 
@@ -88,12 +87,9 @@ def _text(scenario: Scenario, table: dict[str, Any]) -> str:
 
 def _plugin_notes(scenario: Scenario) -> list[str]:
     notes = set()
-    for _, section in walk(scenario):
-        part = section.new_behaviour() if isinstance(section, CrewKind) else section
-        module = type(part).__module__
-        if isinstance(part, Part) and not module.startswith(("abm.", "landscapes.")):
-            file = getattr(sys.modules.get(module), "__file__", None)
-            plugin = Path(file).name if file else "FILE.py"
-            note = f"The {part.selector} '{part.name}' is not built in. Run with --plugin {plugin}"
-            notes.add("".join(filter(str.isprintable, note)))
+    for part in users_parts(scenario):
+        file = getattr(sys.modules.get(part.__module__), "__file__", None)
+        plugin = Path(file).name if file else "FILE.py"
+        note = f"The {part.selector} '{part.name}' is not built in. Run with --plugin {plugin}"
+        notes.add("".join(filter(str.isprintable, note)))
     return sorted(notes)

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.aggregate.anderson import msy, years_to_exhaustion
 from abm.economy.accounts import per
 from abm.ledger import Aggregate
 from landscapes.landscape import Landscape
@@ -74,15 +73,16 @@ def _first(event: str, year_of_run: int | None, scenario: Scenario) -> dict[str,
 
 
 def _aggregate(scenario: Scenario, annual: pd.DataFrame, aggregate: Aggregate) -> dict[str, Any]:
-    line = dict(aggregate)
-    a, capacity_t = line["a"], line["capacity_t"]
-    demand_t = (annual.harvest_t + annual.shortfall_t).to_numpy()
-    unmet = years_to_exhaustion(line["initial_t"], demand_t, a, capacity_t)
+    curve, end_t = aggregate.curve, annual.aggregate_stock_end_t
+    start_t = end_t.shift(fill_value=aggregate.initial_t).to_numpy()
+    short = np.flatnonzero(
+        start_t + curve.growth_t(start_t) < annual.harvest_t + annual.shortfall_t
+    )
     return {
-        **line,
-        "final_stock_t": annual.aggregate_stock_end_t.iloc[-1],
-        **_first("first_shortfall", unmet, scenario),
-        "msy_t": msy(a, capacity_t)._asdict(),
+        **dict(aggregate),
+        "final_stock_t": end_t.iloc[-1],
+        **_first("first_shortfall", int(short[0]) + 1 if short.size else None, scenario),
+        "msy_t": curve.msy_figures_t(),
     }
 
 

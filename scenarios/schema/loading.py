@@ -30,7 +30,7 @@ def load(
         scenario: A bundled name, the path of a TOML file or of a result folder, or a scenario.
         changes: Keys to set on top of it, such as ``{"seed": 3, "harvesters.crew_size": 5}``.
             None unsets a key, and True or False switches a section on or off.
-        plugins: Python files with behaviours or rules of your own. They are run.
+        plugins: Python files with behaviours, rules, growth laws or processes. They are run.
 
     Raises:
         InputError: The message names the file, the key and what to change.
@@ -93,9 +93,10 @@ def _read_tables(table: Table, layers: list[Layer]) -> list[Path]:
     rules = table.get("rules")
     places: list[tuple[str, ...]] = [("harvest",), ("economics",), ("observations",)]
     places += [("rules", name) for name in rules] if isinstance(rules, dict) else []
+    places += [("ecology", "weather")] if isinstance(table.get("ecology"), dict) else []
     files = []
     for place in places:
-        section = (table if len(place) == 1 else table["rules"]).get(place[-1])
+        section = (table if len(place) == 1 else table[place[0]]).get(place[-1])
         if not isinstance(section, dict) or "file" not in section:
             continue
         if place[0] in ("harvest", "rules") and section.get("rule", place[-1]) != "schedule":

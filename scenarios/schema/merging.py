@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from abm.crews.settings import CrewKind
+from abm.stock.ecology.process import Process
+from abm.stock.ecology.settings import Ecology
 from landscapes.errors import InputError
 from landscapes.parameters import Parameters, Part
 from landscapes.spellings import general
@@ -52,6 +54,8 @@ def merge(base: Table, over: Table, cls: type[Parameters], name: str = "") -> Ta
     for key, value in entries:
         field = cls.model_fields.get(key)
         inner = section_class(field.annotation) if field else None
+        if cls is Ecology:
+            inner = Process.registry.get(key, Process)
         if field and inner and get_origin(field.annotation) is dict and isinstance(value, dict):
             merged[key] = named = dict(_table(merged.get(key)))
             for label, section in value.items():

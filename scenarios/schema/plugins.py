@@ -1,4 +1,4 @@
-"""Users' own behaviours and rules, from Python files that they name. A scenario file never can."""
+"""Users' own parts, from Python files that they name. A scenario file never can."""
 
 import hashlib
 import sys
@@ -6,12 +6,20 @@ import traceback
 from pathlib import Path
 from types import ModuleType
 
+from abm.aggregate.growth import GROWTH_LAWS, GrowthLaw
 from abm.crews.behaviours import Behaviour
+from abm.crews.settings import CrewKind
+from abm.inputs import Setup
 from abm.management.rules import HarvestRule
+from abm.stock.ecology.process import Process
 from landscapes.errors import InputError
+from landscapes.parameters import Named
+from scenarios.schema.sections import walk
 from scenarios.tables import decode
 
 PREFIX = "guayule_plugin_"
+
+Pluggable = Named | GrowthLaw
 
 
 def load_plugin(path: Path) -> None:
@@ -30,8 +38,29 @@ def load_plugin(path: Path) -> None:
     except Exception as error:
         raise InputError(users_fault(error)) from error
     parts = [*Behaviour.registry.values(), *HarvestRule.registry.values()]
+    parts += [*Process.registry.values(), *GROWTH_LAWS.values()]
     if not any(part.__module__ == module.__name__ for part in parts):
-        raise InputError(f'{path}: it holds no Behaviour or HarvestRule with a name = "...".')
+        raise InputError(
+            f'{path}: it holds no Behaviour or HarvestRule with a name = "...", and no such '
+            "GrowthLaw or Process."
+        )
+
+
+def users_parts(scenario: Setup) -> list[type[Pluggable]]:
+    """Return the classes that a scenario uses and that are not built in."""
+    laws = filter(None, (scenario.stock.growth, scenario.aggregate.growth))
+    parts: list[type[Pluggable]] = [type(GROWTH_LAWS[name]) for name in laws]
+    for _, section in walk(scenario):
+        if isinstance(section, CrewKind):
+            parts.append(Behaviour.named(section.behaviour))
+        elif isinstance(section, Named):
+            parts.append(type(section))
+    return [part for part in parts if not is_built_in(part)]
+
+
+def is_built_in(part: type) -> bool:
+    """Return whether a class is one of our own."""
+    return part.__module__.startswith(("abm.", "landscapes."))
 
 
 def users_fault(error: BaseException) -> str | None:

@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 from abm.crews.behaviours import Behaviour
 from abm.crews.settings import CrewKind
 from landscapes.errors import InputError, suggest
-from landscapes.parameters import Parameters, Part
+from landscapes.parameters import OneOf, Parameters, Part
 from landscapes.spellings import general, spellings
 
 
@@ -37,6 +37,7 @@ class Key(NamedTuple):
         extra: Any = field.json_schema_extra or {}
         options = get_args(field.annotation) or (field.annotation,)
         choices = tuple(option for option in options if isinstance(option, str))
+        choices += tuple(n for mark in field.metadata if type(mark) is OneOf for n in mark.names)
         limits = {
             name: getattr(limit, name)
             for limit in field.metadata

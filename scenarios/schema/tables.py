@@ -10,10 +10,11 @@ from landscapes.parameters import Parameters, parameter
 from scenarios import tables
 
 _SHRUB_PRICE_WORDS = ("prices", "price_per_t", "shrub price", "precio", "precios")
+_WEATHER_WORDS = ("weather", "rwi", "rain", "rainfall", "precipitation", "índice", "lluvia")
 
 
 class TableFile(Parameters):
-    """A CSV, TSV or xlsx file in place of a schedule's years, of prices or of observations."""
+    """A CSV, TSV or xlsx file in place of a schedule's years, prices, weather or observations."""
 
     file: Path = parameter(..., "The table, relative to the scenario file.")
     columns: dict[str, str] = parameter({}, "Your header for any column that is not recognised.")
@@ -31,6 +32,9 @@ class TableFile(Parameters):
         if section == "economics":
             price = tables.Column("price", _SHRUB_PRICE_WORDS)
             return {"price_per_t": self._read(section, price)["price"]}
+        if section == "ecology.weather":
+            index = tables.Column("index", _WEATHER_WORDS, blanks=True)
+            return {"index": self._read(section, index)["index"]}
         return self._schedule(section)
 
     def _schedule(self, section: str) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from abm import Behaviour, HarvestRule
-from abm.stock.growth import Ecology
+from abm.stock.ecology.settings import Ecology
 from scenarios import InputError
 
 

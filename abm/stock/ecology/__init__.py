@@ -1,1 +1,6 @@
-"""Optional processes that act on a year's growth."""
+"""Optional processes that act on a year's growth. Importing one registers its name."""
+
+from abm.stock.ecology import regrowth, weather
+from abm.stock.ecology.process import Change, Process
+
+__all__ = ["Change", "Process", "regrowth", "weather"]

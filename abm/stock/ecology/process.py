@@ -2,27 +2,42 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 
 from landscapes.grid import Floats
 from landscapes.landscape import Landscape
-from landscapes.parameters import Parameters
+from landscapes.parameters import Named
 
 
 @dataclass
 class Change:
-    """One year's change in the wild stands, as the processes shape it in turn."""
+    """One year's change in the wild stands, as the processes shape it in turn.
+
+    Arrays have one entry for each wild stand. A process changes the last four attributes.
+
+    Attributes:
+        year: The year.
+        years_gone: The years since the run began.
+        stock_t: The stock at the start of the year.
+        capacity_t: The carrying capacity.
+        harvested_t: The harvest of the year before.
+        growth_t: The year's growth.
+        lost_t: What dies or is eaten.
+        planted_t: What people add.
+        columns: Figures for the year's row of ``annual.csv``, under the same names every year.
+    """
 
     year: int
     years_gone: int
-    stock_t: Floats  # at the start of the year
+    stock_t: Floats
     capacity_t: Floats
-    harvested_t: Floats  # in the year before
+    harvested_t: Floats
     growth_t: Floats
     lost_t: Floats | float = 0.0
     planted_t: Floats | float = 0.0
-    columns: dict[str, float] = field(default_factory=dict)  # for the year's record
+    columns: dict[str, float] = field(default_factory=dict)
 
     @property
     def after_t(self) -> Floats:
@@ -35,11 +50,23 @@ class Change:
         return np.maximum(self.capacity_t - self.after_t, 0)
 
 
-class Process(Parameters):
-    """An optional part of the ecology. Each run has its own copy."""
+class Process(Named):
+    """An ecological process, which the section ``[ecology.NAME]`` switches on.
+
+    Subclass it with a ``name``, any parameters, and ``act``. Each run has its own copy, which may
+    keep state in attributes that start with an underscore.
+    """
+
+    selector = "process"
+    registry: ClassVar[dict[str, Any]] = {}
+
+    @classmethod
+    def check_methods(cls) -> None:
+        cls.check_signature("start", "self", "landscape", "rng")
+        cls.check_signature("act", "self", "change")
 
     def start(self, landscape: Landscape, rng: np.random.Generator) -> None:
-        """Prepare for a run. Only the weather may draw from ``rng``."""
+        """Prepare for a run. Draw chance only from ``rng``, which is this process's own."""
 
     @abstractmethod
     def act(self, change: Change) -> None:

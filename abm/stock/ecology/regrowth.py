@@ -16,6 +16,8 @@ class Allee(Process):
     That is Harte's law of births, where births at high density are twice the deaths.
     """
 
+    name = "allee"
+
     threshold_share: float = parameter(
         0.1,
         "The share of its carrying capacity below which a stand dwindles.",
@@ -32,6 +34,8 @@ class Allee(Process):
 
 class Young(Process):
     """Part of each year's growth is young shrub, which joins the stock years later."""
+
+    name = "young"
 
     years: int = parameter(6, "The time to harvestable size.", "years", "assumed", ge=1, le=50)
     share: float = parameter(
@@ -51,6 +55,8 @@ class Young(Process):
 
 class Cutting(Process, Dated):
     """Crews cut the shrub and leave its roots to resprout. Without this they pull it up."""
+
+    name = "cutting"
 
     resprout_share: float = parameter(
         0.5,
@@ -77,6 +83,8 @@ class Cutting(Process, Dated):
 class Browsing(Process, Dated):
     """Goats eat a share of every stand."""
 
+    name = "browsing"
+
     share: float = parameter(
         0.02, "The share eaten each year, after growth.", "", "assumed", ge=0, le=1
     )
@@ -88,6 +96,8 @@ class Browsing(Process, Dated):
 
 class Reseeding(Process, Dated):
     """A fixed amount is restocked at intervals (Lacayo and Sfeir 2008), where there is room."""
+
+    name = "reseeding"
 
     added_t: float = parameter(10_000.0, "The stock that one reseeding adds.", "t", "assumed", ge=0)
     every_years: int = parameter(5, "The time between reseedings.", "years", "assumed", ge=1)

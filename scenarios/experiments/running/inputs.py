@@ -10,14 +10,10 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from abm.crews.behaviours import Behaviour
-from abm.crews.settings import CrewKind
-from landscapes.parameters import Part
 from scenarios.checksums import checksum
 from scenarios.results.scenario_file import map_checksums, map_files
-from scenarios.schema.plugins import PREFIX
+from scenarios.schema.plugins import PREFIX, Pluggable, is_built_in, users_parts
 from scenarios.schema.scenario import Scenario
-from scenarios.schema.sections import walk
 
 _MODEL_PACKAGES = ("abm", "landscapes")
 _LABELS = ("title", "description", "fitted")
@@ -37,17 +33,6 @@ def code_digest() -> str:
     return digest(sorted(file.read_text(encoding="utf-8") for file in files))
 
 
-def users_parts(scenario: Scenario) -> list[type[Part]]:
-    """Return the behaviours, rules and other parts of a scenario that are not built in."""
-    parts: list[type[Part]] = []
-    for _, section in walk(scenario):
-        if isinstance(section, CrewKind):
-            parts.append(Behaviour.named(section.behaviour))
-        elif isinstance(section, Part):
-            parts.append(type(section))
-    return [part for part in parts if not _built_in(part)]
-
-
 def section_at(table: dict[str, Any], path: tuple[str, ...]) -> dict[str, Any]:
     """Return the table inside a scenario's table that a path of keys leads to."""
     return section_at(table[path[0]], path[1:]) if path else table
@@ -62,14 +47,10 @@ def fingerprint(scenario: Scenario) -> str:
     return digest([table, [list(_code_of(part)) for part in users_parts(scenario)]])
 
 
-def _built_in(part: type) -> bool:
-    return part.__module__.partition(".")[0] in _MODEL_PACKAGES
-
-
-def _code_of(part: type[Part]) -> Iterator[Any]:
+def _code_of(part: type[Pluggable]) -> Iterator[Any]:
     """Yield what stands for the code of a user's class and of its own base classes."""
     for cls in part.__mro__:
-        if not issubclass(cls, Part) or _built_in(cls):
+        if not issubclass(cls, Pluggable) or is_built_in(cls):
             continue
         file = Path(getattr(sys.modules.get(cls.__module__), "__file__", None) or "")
         if cls.__module__.startswith(PREFIX):

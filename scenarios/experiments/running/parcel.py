@@ -11,16 +11,14 @@ from typing import Any
 import cloudpickle
 
 from landscapes.errors import InputError
-from landscapes.parameters import Part
 from scenarios.experiments.running.inputs import (
     code_digest,
     digest,
     section_at,
-    users_parts,
 )
 from scenarios.experiments.running.jobs import Answer, Job, do
 from scenarios.results.scenario_file import map_files
-from scenarios.schema.plugins import PREFIX, load_plugin
+from scenarios.schema.plugins import PREFIX, Pluggable, load_plugin, users_parts
 from scenarios.schema.scenario import Scenario
 
 
@@ -71,7 +69,7 @@ class Unpacked:
         for plugin in parcel.plugins:
             load_plugin(self.copies[plugin])
         for part in map(pickle.loads, parcel.classes):
-            part.registry[part.name] = part
+            part.register()
         for table, maps in zip(parcel.tables, parcel.maps, strict=True):
             for section in (section_at(table, path) for path in maps):
                 section["file"] = self.copies[section["file"]]
@@ -88,7 +86,7 @@ class Unpacked:
         return message
 
 
-def _pickled(part: type[Part]) -> bytes:
+def _pickled(part: type[Pluggable]) -> bytes:
     """Return a class with its code, since a worker may not be able to import its module."""
     module = sys.modules.get(part.__module__)
     if module:

@@ -1,6 +1,7 @@
 """The report of the sustainable yield."""
 
 from scenarios.experiments.outcome import Outcome
+from scenarios.experiments.yields import growth_curves
 from scenarios.reports.page import Picture, Section
 from scenarios.results.rounding import figure, with_interval
 
@@ -34,6 +35,7 @@ def lead(outcome: Outcome) -> str:
 def table(outcome: Outcome) -> list[list[str]]:
     """Return the main table, header first."""
     summary = outcome.summary
+    aggregate, _ = growth_curves(outcome.scenario)
     agents = with_interval(summary["agents_msy_t"], *summary["agents_msy_interval_t"])
     lines = [
         [f"Gap: {line['cause']}", with_interval(line["gap_t"], line["low_t"], line["high_t"])]
@@ -41,18 +43,18 @@ def table(outcome: Outcome) -> list[list[str]]:
     ]
     return [
         ["Sustainable yield", "t a year (95% interval)"],
-        [f"Aggregate, a = {summary['aggregate_a']:g}", figure(summary["aggregate_msy_t"])],
+        [f"Aggregate: {aggregate.label}, a = {aggregate.a:g}", figure(summary["aggregate_msy_t"])],
         *lines,
         ["Spatial model", agents],
     ]
 
 
-def sections(outcome: Outcome, capacity_t: float) -> list[Section]:
+def sections(outcome: Outcome) -> list[Section]:
     """Return the yield curves, the causes of the gap and the method."""
     from scenarios.figures import experiments as draw
 
     summary, tables = outcome.summary, outcome.tables
-    curves = Picture("yield-curve", draw.yield_curves(outcome, capacity_t), _CURVES)
+    curves = Picture("yield-curve", draw.yield_curves(outcome), _CURVES)
     found = [Section("Yield against stock", pictures=[curves])]
     if "causes" in tables:
         causes = Picture("causes", draw.gap_by_cause(tables["causes"]), _CAUSES)

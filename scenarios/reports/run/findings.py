@@ -173,29 +173,48 @@ class Findings:
 
     def aggregate_line(self) -> str:
         """Say what the aggregate model is."""
-        line, own_a = self.line, self.result.scenario.stock.a
+        result = self.result
+        curve, own = result.aggregate.curve, result.scenario.stock.curve(result.landscape)
+        model = (
+            "is Anderson's (1981) logistic model of one stock S, which each year grows to "
+            "aS / (1 + (a − 1)S/K)"
+            if curve.is_logistic
+            else f"is one stock, which each year grows by the {curve.label} law, with r = ln a,"
+        )
         text = (
-            "The aggregate model is Anderson's (1981) logistic model of one stock S, which each "
-            "year grows to aS / (1 + (a − 1)S/K) and then loses the harvest. Here the growth "
-            f"factor is a = {line['a']:.5g} and the carrying capacity is "
-            f"K = {self.mass(line['capacity_t'])}. It faces the same demand as the spatial model, "
+            f"The aggregate model {model} and then loses the harvest. Here the growth "
+            f"factor is a = {curve.a:.5g} and the carrying capacity is "
+            f"K = {self.mass(curve.capacity_t)}. It faces the same demand as the spatial model, "
             "but knows nothing of patches, travel, closed ground, weather, planting or losses."
         )
-        if own_a != line["a"]:
+        if result.scenario.stock.growth_map:
+            a = np.exp(result.scenario.stock.rates(result.landscape))
             text += (
-                f" The spatial model's stands grow with a = {own_a:.5g}, so the two differ in "
+                f" The stands' growth factors come from a map, and run from {a.min():.4g} to "
+                f"{a.max():.4g}. Their mean r, weighted by capacity, gives a = {own.a:.5g}."
+            )
+        if own.label != curve.label:
+            text += (
+                f" The spatial model's stands grow by the {own.label} law with a = {own.a:.5g}, "
+                "so the two differ in growth law as well as in space."
+            )
+        elif own.a != curve.a:
+            text += (
+                f" The spatial model's stands grow with a = {own.a:.5g}, so the two differ in "
                 "growth factor as well as in space."
             )
         return text
 
     def msy_table(self) -> list[list[str]]:
-        """Return the aggregate model's three figures for the maximum sustainable yield."""
+        """Return the aggregate model's figures for the maximum sustainable yield."""
         names = {
             "exact": ("Exact, with harvest after the year's growth", "K(√a − 1)/(√a + 1)"),
             "continuous": ("With harvest spread through the year", "K ln(a)/4"),
             "equation_6": ("Anderson's approximation, which is too high", "K(a − 1)/4"),
         }
-        rows = [[*names[key], rounded(msy_t)] for key, msy_t in self.line["msy_t"].items()]
+        if not (curve := self.result.aggregate.curve).is_logistic:
+            names = {"exact": (names["exact"][0], f"The peak of the {curve.label} curve")}
+        rows = [[*words, rounded(self.line["msy_t"][key])] for key, words in names.items()]
         return [["Aggregate maximum sustainable yield (MSY)", "Formula", "t a year"], *rows]
 
     def ground(self) -> str:

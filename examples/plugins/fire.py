@@ -3,6 +3,8 @@
 guayule run plant-1500 --plugin fire.py --set ecology.fire.radius_km=30
 """
 
+from typing import Any
+
 import numpy as np
 
 from guayule import Change, Process, parameter
@@ -17,7 +19,7 @@ class Fire(Process):
     radius_km: float = parameter(10.0, "How far it spreads.", "km", gt=0)
     kills: float = parameter(0.6, "The share of the stock that it kills.", ge=0, le=1)
 
-    def start(self, landscape, rng) -> None:
+    def start(self, landscape: Any, rng: np.random.Generator) -> None:
         ground, wild = landscape.ground, landscape.wild
         self._x_km, self._y_km, self._rng = ground.x_km[wild], ground.y_km[wild], rng
 

@@ -4,6 +4,8 @@ guayule run plant-1500 --plugin ricker.py --set stock.growth=ricker
 guayule fit catches.csv --plugin ricker.py --model ricker
 """
 
+from typing import Any
+
 import numpy as np
 
 from guayule import GrowthLaw
@@ -15,5 +17,5 @@ class Ricker(GrowthLaw):
     name = "ricker"
     label = "Ricker"
 
-    def per_capita(self, r, shape):
+    def per_capita(self, r: Any, shape: Any) -> Any:
         return lambda fullness: np.expm1(r * (1 - fullness))

@@ -19,7 +19,8 @@ from landscapes.parameters import parameter
 from landscapes.terrain import Terrain, travel_grid
 
 _DATA = Path(__file__).parents[1] / "data"
-_CRS = CRS("+proj=laea +lat_0=24.678 +lon_0=-101.772 +datum=WGS84 +units=m").to_wkt()
+_LAMBERT = CRS("+proj=laea +lat_0=24.678 +lon_0=-101.772 +datum=WGS84 +units=m").to_json_dict()
+_CRS = CRS.from_json_dict(_LAMBERT | {"name": "Lambert equal-area at Cedros"}).to_wkt()
 _RADIUS_KM = 130.0
 _BASIN_KM = 15  # ground is high or low against its surroundings at this scale
 

@@ -16,14 +16,27 @@ def command(
     ] = None,
     observations: Annotated[
         list[str] | None,
-        flag("--observation", "QUANTITY@YEAR", "Fit only these, and predict the rest. Repeatable."),
+        flag(
+            "--observation",
+            "QUANTITY[@YEAR[:ZONE]]",
+            "Fit only these, and predict the rest. Repeatable.",
+        ),
     ] = None,
     errors: Annotated[
         list[str] | None,
         flag(
             "--error",
             "QUANTITY=SHARE",
-            "An observation's relative error. By default 0.05 for tonnes, else 0.2. Repeatable.",
+            "An observation's relative error. By default 0.05 for the region's tonnes, else 0.2. "
+            "Repeatable.",
+        ),
+    ] = None,
+    indices: Annotated[
+        list[str] | None,
+        flag(
+            "--index",
+            "QUANTITY",
+            "Treat its observations as an index of unknown scale. Repeatable.",
         ),
     ] = None,
     start: Annotated[
@@ -53,6 +66,7 @@ def command(
         bounds(fit, "--fit"),
         observations=observations or None,
         errors=numbers(errors, "--error", "stock_end_t=0.1"),
+        indices=indices or (),
         start=numbers(start, "--start", "stock.a=1.25"),
         replicates=replicates,
         max_runs=max_runs,

@@ -14,8 +14,9 @@ from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, con
 from scenarios.experiments.point_fit import Search, scatter
 from scenarios.experiments.ranges import Bounds, Range, keys_at, ranges_of
 from scenarios.experiments.replicates import check_count, seeds
+from scenarios.experiments.running.jobs import Answer
 from scenarios.experiments.running.runner import Runner, Running
-from scenarios.experiments.targets import Record, record_of
+from scenarios.experiments.targets import Record, as_indices, record_of
 from scenarios.extras import require
 from scenarios.schema.loading import load
 from scenarios.schema.observations import Observation
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 FRESH_SEEDS = 10
 OPEN_SHARE = 0.5  # a key is open if the data leave it more than this share of its spread
 CREDIBLE = (0.05, 0.5, 0.95)
+MOST_OBSERVATIONS = 20  # that are named one by one
 _RUNS_PER_PARTICLE = 20  # about, over all generations
 _FEW_PARTICLES = 30
 _ERROR_DRAWS = 200
@@ -39,6 +41,7 @@ def calibrate(
     *,
     observations: Iterable[str | Observation] | None = None,
     errors: Mapping[str, float] | None = None,
+    indices: Iterable[str] = (),
     start: Mapping[str, float] | None = None,
     replicates: int = 3,
     max_runs: int = 900,
@@ -52,9 +55,11 @@ def calibrate(
     Args:
         scenario: A scenario, or its name or path.
         fit: Each key's range, as ``(low, high)`` or ``(low, high, "log")``. It is also the prior.
-        observations: Those to fit, by default all, as in ``["stock_end_t@1911"]`` or from
-            ``scenario.observed``. The others are predicted.
+        observations: Those to fit, by default all, as in ``["stock_end_t@1911", "harvest_t"]``
+            or from ``scenario.observed``. The others are predicted.
         errors: The relative error of a quantity, as in ``{"stock_end_t": 0.1}``.
+        indices: Quantities whose observations have an unknown scale, such as
+            ``["kg_per_worker_day"]``, besides those that the scenario marks so.
         start: Values to start the point fit from, in place of a search of the whole ranges.
         replicates: The seeds that every point of the fit is run with.
         max_runs: The most runs that the search for the point fit may make.
@@ -67,7 +72,7 @@ def calibrate(
     Returns:
         The fitted scenario, and the tables "parameters", "predictions" and "posterior".
     """
-    base = as_scenario(scenario)
+    base = as_indices(as_scenario(scenario), indices)
     ranges, record = ranges_of(base, fit, "--fit"), record_of(base, observations, errors)
     check_count("max-runs", max_runs)
     check_count("particles", particles, least=max(10, 2 * len(ranges)))
@@ -100,10 +105,14 @@ def calibrate(
             columns=["key", "range_low", "range_high", "fit"],
         ).assign(share_left=search.share_left())
         fresh = seeds(base, FRESH_SEEDS, first=replicates + 1)
-        checks = pd.DataFrame(runner.values([record.job(values | keys) for keys in fresh]))
-        predictions = _predictions(record, np.array(checks.simulated.tolist()))
+        checks = [Answer(one) for one in runner.values([record.job(values | k) for k in fresh])]
+        predictions = _predictions(record, np.array([record.figures(one) for one in checks]))
         tables = {"parameters": parameters, "predictions": predictions}
-        summary: dict[str, Any] = {"fit": values, "unmet_share": float(checks.unmet_share.mean())}
+        summary: dict[str, Any] = {
+            "fit": values,
+            "unmet_share": float(np.mean([one.values["unmet_share"] for one in checks])),
+            "scales": _scales(record, checks),
+        }
         if posterior:
             drawn = _sample(
                 runner, base, ranges, record, scattered, particles, replicates, landscapes
@@ -148,9 +157,17 @@ def _predictions(record: Record, simulated: Floats) -> pd.DataFrame:
     )
     runs = pd.DataFrame(simulated)
     table = table.assign(fit=runs.median(), fit_lowest=runs.min(), fit_highest=runs.max())
-    with np.errstate(divide="ignore"):
-        table["miss_in_errors"] = np.log(table.fit.fillna(0) / table.observed) / table.error
+    table["miss_in_errors"] = record.misses(table.fit.to_numpy())
+    for key in ("quantity", "year", "zone", "index"):
+        table[key] = [getattr(target.observation, key) for target in record.targets]
     return table
+
+
+def _scales(record: Record, checks: Sequence[Answer]) -> dict[str, float]:
+    """Return each index over the model's figure, as the median of runs on fresh seeds."""
+    medians = pd.DataFrame([record.scales(one) for one in checks]).median()
+    pairs = zip(record.targets, medians, strict=True)
+    return {t.observation.series: scale for t, scale in pairs if t.observation.index}
 
 
 def _sample(
@@ -166,7 +183,6 @@ def _sample(
     from scenarios.experiments.posterior import sample
 
     new_seeds = count(seeds(base, 1, first=replicates + FRESH_SEEDS + 1)[0]["seed"])
-    unknown = [math.nan] * len(record.targets)
 
     def simulate(points: Floats) -> tuple[Floats, Floats]:
         """Return the misfits, and each run's figures followed by its landscape's place."""
@@ -182,7 +198,7 @@ def _sample(
             ]
         )
         misfits = np.square([record.residuals(answer) for answer in answers]).sum(axis=1)
-        figures = [answer.values.get("simulated", unknown) for answer in answers]
+        figures = [record.figures(answer) for answer in answers]
         return misfits, np.column_stack([figures, places])
 
     return sample(simulate, scattered, particles, base.seed)
@@ -221,11 +237,12 @@ def _doubts(
         for one, position in zip(ranges, search.best, strict=True)
         if not 0.01 < position < 0.99
     ]
-    doubts += [
-        f"The fit misses {row['observation']} by more than twice its error."
-        for row in summary["predictions"]
-        if row["fitted"] and abs(row["miss_in_errors"]) > 2
-    ]
+    doubts += _missed([row for row in summary["predictions"] if row["fitted"]])
+    if _counted_twice(record):
+        doubts.append(
+            "Catch, catch rate and effort are all fitted, and any two fix the third, so the data "
+            "seem to say more than they do. Choose two with --observation."
+        )
     if summary["unmet_share"] > record.shortfall_error:
         doubts.append(f"The fit fails to deliver {summary['unmet_share']:.1%} of the harvest.")
     if search.ran_out:
@@ -236,3 +253,26 @@ def _doubts(
             "its intervals are rough and may be too narrow. Raise --particles."
         )
     return doubts
+
+
+def _missed(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Name the observations that are missed. Of many, one in twenty is expected to be."""
+    missed = [row for row in rows if abs(row["miss_in_errors"]) > 2]
+    if len(rows) <= MOST_OBSERVATIONS:
+        return [f"The fit misses {r['observation']} by more than twice its error." for r in missed]
+    if len(missed) <= len(rows) / 10 and all(abs(row["miss_in_errors"]) < 4 for row in missed):
+        return []
+    worst = max(missed, key=lambda row: abs(row["miss_in_errors"]))
+    return [
+        f"The fit misses {len(missed):,} of {len(rows):,} observations by more than twice their "
+        f"error, and {worst['observation']} by {abs(worst['miss_in_errors']):.1f} times."
+    ]
+
+
+def _counted_twice(record: Record) -> bool:
+    points = [target.observation for target in record.fitted.targets]
+    places = [
+        {(point.zone, point.years) for point in points if point.quantity == quantity}
+        for quantity in ("harvest_t", "kg_per_worker_day", "worker_days")
+    ]
+    return bool(set.intersection(*places))

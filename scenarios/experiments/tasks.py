@@ -1,13 +1,16 @@
 """What workers do with a scenario. Each task returns a few plain numbers, and keeps no model."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from abm.model import HarvestModel
 from landscapes.grid import Floats
 from scenarios.schema.loading import load
+from scenarios.schema.observations import simulated
 from scenarios.schema.scenario import Scenario
 
 SHORT_SHARE = 0.01  # a year falls short if more than this share of its demand is unmet
@@ -55,14 +58,17 @@ def observe(scenario: Scenario, observations: Sequence[int]) -> dict[str, Any]:
 
     The run ends with the last year that they need.
     """
-    import pandas as pd
-
-    wanted = [scenario.observed[number] for number in observations]
+    observed = scenario.observed
+    wanted = [observed[number] for number in observations]
     last_year = max(observation.years[-1] for observation in wanted)
-    annual, _ = _years(scenario, until=lambda row: row["year"] >= last_year)
-    table, unmet_t = pd.DataFrame(annual), annual["shortfall_t"].sum()
+    with _built(scenario) as model:
+        while model.year <= last_year:
+            model.step()
+        annual = model.annual
+        figures = simulated(wanted, annual)
+    unmet_t = annual["shortfall_t"].sum()
     return {
-        "simulated": [observation.simulated(table) for observation in wanted],
+        "simulated": figures.tolist(),
         "unmet_share": float(unmet_t and unmet_t / (unmet_t + annual["harvest_t"].sum())),
     }
 
@@ -108,20 +114,26 @@ def equilibrium(scenario: Scenario) -> dict[str, Any]:
     return {"stock_t": stock_t, "yield_t": _sustained_t(annual, late)}
 
 
+@contextmanager
+def _built(scenario: Scenario) -> Iterator[HarvestModel]:
+    model = scenario.build()
+    try:
+        yield model
+    finally:
+        model.discard()
+
+
 def _years(
     scenario: Scenario, until: Callable[[dict[str, float]], bool] = lambda row: False
 ) -> tuple[dict[str, Floats], float]:
     """Return the columns of a run, which ``until`` may end early, and its capacity."""
-    model, rows = scenario.build(), []
-    capacity_t = model.landscape.capacity_t
-    try:
+    with _built(scenario) as model:
+        capacity_t, rows = model.landscape.capacity_t, []
         for _ in scenario.years:
             model.step()
             rows.append(model.ledger.latest)
             if until(rows[-1]):
                 break
-    finally:
-        model.discard()
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}, capacity_t
 
 

@@ -55,7 +55,7 @@ def telling_moments(result: RunData, count: int = _USUAL_COUNT) -> list[Moment]:
     inventories = sorted(
         Moment(point.year, point.quantity == "stock_end_t")
         for point in scenario.observed
-        if point.quantity.startswith("stock") and len(point.years) == 1
+        if point.quantity.startswith("stock") and len(point.years) == 1 and point.zone is None
     )
     start = Moment(scenario.start_year, at_end=False)
     later = [moment for moment in inventories if moment != start]

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from scenarios.experiments.calibration import MOST_OBSERVATIONS
 from scenarios.experiments.measures import MEASURES
 from scenarios.experiments.outcome import Outcome
 from scenarios.experiments.ranges import Range
@@ -188,6 +189,8 @@ def ranked_keys(method: str, name: str, table: pd.DataFrame) -> Figure:
 @house_style()
 def misses(predictions: pd.DataFrame) -> Figure:
     """Draw how far a fit lies from each observation."""
+    if len(predictions) > MOST_OBSERVATIONS or not predictions.observed.all():
+        return _misses_by_year(predictions)
     figure, ax = rows_figure(len(predictions))
     places, error = np.arange(len(predictions)), predictions.error
     percent = 100 * (predictions.select_dtypes("number").div(predictions.observed, axis=0) - 1)
@@ -205,6 +208,21 @@ def misses(predictions: pd.DataFrame) -> Figure:
     )
     name_rows(ax, names.tolist())
     figure.legend(loc="outside lower center", ncols=3)
+    return figure
+
+
+def _misses_by_year(predictions: pd.DataFrame) -> Figure:
+    groups = predictions.groupby("quantity", sort=False)
+    figure, axes = panels(len(groups), across=2, height_in=2.3)
+    for ax, (quantity, rows) in zip(axes, groups, strict=True):
+        ax.axhspan(-2, 2, color=MUTED, alpha=0.2, lw=0, label="Within twice the record's error")
+        ax.axhline(0, c=RECORD, lw=0.8)
+        for fitted, face, label in ((True, AGENTS, "Fitted"), (False, "none", "Predicted")):
+            some = rows[rows.fitted == fitted]
+            ax.plot(some.year, some.miss_in_errors, "o", c=AGENTS, mfc=face, ms=3, label=label)
+        ax.set(title=str(quantity), xlabel="Year", ylabel="Model above record (errors)")
+        ax.xaxis.get_major_locator().set_params(integer=True, nbins=5)
+    shared_legend(figure, axes[0])
     return figure
 
 

@@ -16,6 +16,7 @@ from landscapes.errors import InputError
 from scenarios.figures.style import DPI, RECORD, house_style
 from scenarios.results.data import RunData
 from scenarios.results.rounding import Mass
+from scenarios.schema.observations import scales, simulated
 
 OnePanel = Axes | Figure | None
 Panels = Sequence[Axes] | Axes | Figure | None
@@ -94,13 +95,20 @@ def draw_line(ax: Axes, result: RunData, column: str, scale: float = 1, **style:
 def draw_record(
     ax: Axes, result: RunData, *quantities: str, scale: float = 1, label: str = "Record"
 ) -> None:
-    """Draw the observations of some quantities. A mean over years gets a bar across them."""
-    points = [point for point in result.scenario.observed if point.quantity in quantities]
+    """Draw the whole region's observations of some quantities.
+
+    A mean over years gets a bar across them, and an index is scaled to the run.
+    """
+    points = [p for p in result.scenario.observed if p.quantity in quantities and p.zone is None]
     if not points:
         return
+    values = np.array([point.value for point in points]) / scale
+    if any(point.index for point in points):
+        values /= scales(points, simulated(points, result.annual))
+        label += " (index, scaled)"
     edge = np.array([_EDGE_OF_YEAR.get(point.quantity, 0) for point in points])
     first, last = (edge + [point.years[end] for point in points] for end in (0, -1))
-    values, means = np.array([point.value for point in points]) / scale, last > first
+    means = last > first
     ax.hlines(values[means], first[means] - 0.5, last[means] + 0.5, RECORD, zorder=4)
     style: Any = {"markersize": 6 if len(points) < 20 else 3.5, "mec": "white", "mew": 0.6}
     ax.plot((first + last) / 2, values, "D", color=RECORD, label=label, zorder=5, **style)

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from importlib.metadata import version
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,9 @@ def coordinates(grid: Grid, years: range | None = None) -> dict[str, tuple[Any, 
     """Return a map's coordinate variables, each as its dimensions, values and attributes."""
     variables: dict[str, tuple[Any, Any, Any]] = {}
     if years is not None:
-        variables["year"] = (("year",), np.array(years, np.int32), {"long_name": "year"})
+        # With units such as "days since 1900", xarray would turn the years into dates.
+        meaning = {"long_name": "year", "axis": "T"}
+        variables["year"] = (("year",), np.array(years, np.int32), meaning)
     for name, centres_m in (("y", grid.y_m), ("x", grid.x_m)):
         meaning = {"standard_name": f"projection_{name}_coordinate", "axis": name.upper()}
         variables[name] = ((name,), centres_m, meaning | {"units": "m"})
@@ -58,7 +61,9 @@ def write_maps(scenario: Scenario, landscape: Landscape, path: Path, **variables
     """Write figures by stand a year at a time. Chunks of zeros are left out and read as 0."""
     grid, years = landscape.grid, scenario.years
     height, width = (min(size, _CHUNK_SIDE) for size in grid.shape)
-    with h5netcdf.File(path, "w") as file:
+    # Through memory, as HDF5 can crash the process if the disk fills while it writes.
+    content = BytesIO()
+    with h5netcdf.File(content, "w") as file:
         file.dimensions = {"year": len(years), "y": grid.rows, "x": grid.columns}
         _describe(file, _file_attributes(scenario, landscape))
         for name, (dimensions, values, attributes) in coordinates(grid, years).items():
@@ -74,12 +79,16 @@ def write_maps(scenario: Scenario, landscape: Landscape, path: Path, **variables
     corners, chunk = np.unique(corner, return_inverse=True)
     offsets = [divmod(cell, grid.columns) for cell in corners.tolist()]
     place = row % height * width + column % width
-    with h5py.File(path, "r+") as file:
+    with h5py.File(content, "r+") as file:
         for name, by_year in variables.items():
             dataset = file[name].id
             for index in range(len(years)):
                 for number, packed in _packed(by_year[index], chunk, place, height * width):
                     dataset.write_direct_chunk((index, *offsets[number]), packed)
+    try:
+        path.write_bytes(content.getbuffer())
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, path) from None
 
 
 def _packed(values: Floats, chunk: Ints, place: Ints, size: int) -> Iterator[tuple[int, bytes]]:

@@ -1,7 +1,6 @@
 """A run's headline figures, as ``summary.json`` holds them."""
 
 import json
-import math
 import platform
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -15,8 +14,8 @@ from abm.economy.accounts import per
 from abm.ledger import Aggregate
 from landscapes.landscape import Landscape
 from landscapes.parameters import Parameters
+from scenarios.results.agreement import fit_to_record
 from scenarios.results.text import to_json
-from scenarios.schema.observations import Observation
 from scenarios.schema.scenario import Scenario
 
 SUMMARY_FORMAT = 1
@@ -58,7 +57,7 @@ def summarise(
         "net_present_value": annual.discounted_profit.sum() if money else None,
         "currency": money.currency if money else None,
         "aggregate": _aggregate(scenario, annual, aggregate),
-        "fit": _fit(scenario, annual, aggregate.initial_t),
+        "fit": fit_to_record(scenario, annual, None, aggregate.initial_t),
         "changes": {key: _change(key, value) for key, value in scenario.origin.changes.items()},
         "seeds": {"run": scenario.seed, "landscape": scenario.landscape.seed},
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
@@ -84,58 +83,6 @@ def _aggregate(scenario: Scenario, annual: pd.DataFrame, aggregate: Aggregate) -
         **_first("first_shortfall", int(short[0]) + 1 if short.size else None, scenario),
         "msy_t": curve.msy_figures_t(),
     }
-
-
-def _fit(
-    scenario: Scenario, annual: pd.DataFrame, initial_t: float | None
-) -> dict[str, Any] | None:
-    if not scenario.observed:
-        return None
-    end_t = annual.aggregate_stock_end_t
-    line = pd.DataFrame(
-        {
-            "year": annual.year,
-            "stock_start_t": end_t.shift(fill_value=initial_t),
-            "stock_end_t": end_t,
-        }
-    )
-    rows: list[dict[str, Any]] = []
-    for point in scenario.observed:
-        agents, aggregate = point.simulated(annual), point.simulated(line)
-        rows.append(
-            {
-                "quantity": point.quantity,
-                "year": point.years[0],
-                "to_year": point.years[-1],
-                "role": _role(point, scenario),
-                "observed": point.value,
-                "agents": agents,
-                "aggregate": aggregate,
-                "agents_error": agents / point.value - 1,
-                "aggregate_error": aggregate / point.value - 1,
-            }
-        )
-    compared = [row for row in rows if row["role"] == "compared"]
-    stocks = [row for row in compared if row["quantity"] in line]
-    return {
-        "fitted": scenario.fitted,
-        "agents_rms_error": _rms([row["agents_error"] for row in compared]),
-        "agents_stock_rms_error": _rms([row["agents_error"] for row in stocks]),
-        "aggregate_stock_rms_error": _rms([row["aggregate_error"] for row in stocks]),
-        "observations": rows,
-    }
-
-
-def _role(point: Observation, scenario: Scenario) -> str:
-    if point.quantity == "price_per_t":
-        return "shown"
-    at_start = point.quantity == "stock_start_t" and point.years[-1] == scenario.start_year
-    return "input" if at_start else "compared"
-
-
-def _rms(errors: list[float]) -> float:
-    """One missing error makes it NaN, since leaving that out would flatter the run."""
-    return math.sqrt(per(sum(error * error for error in errors), len(errors)))
 
 
 def _inputs(checksums: dict[Path, str]) -> list[dict[str, str]]:

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ModelWrapValidatorHandler, PrivateAttr, model_va
 
 from abm.inputs import Setup
 from abm.model import HarvestModel
-from landscapes.parameters import parameter
+from landscapes.parameters import parameter, refuse
 from landscapes.resource import Resource
 from scenarios.schema.amounts import Place, Typed, as_typed, in_key_units
 from scenarios.schema.observations import Observation, Observations
@@ -70,6 +70,13 @@ class Scenario(Setup):
     @classmethod
     def known_keys(cls, table: Any) -> set[str]:
         return super().known_keys(table) | {"extends"}
+
+    @model_validator(mode="after")
+    def _check_observed_zones(self) -> Self:
+        if self.zones is None and (named := self.observations.zones):
+            cause = f"an observation is of zone '{named[0]}', so a [zones] section is needed."
+            raise refuse(cause, "observations", "zones")
+        return self
 
     @property
     def origin(self) -> Origin:

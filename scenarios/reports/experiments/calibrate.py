@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 
-from scenarios.experiments.calibration import FRESH_SEEDS
+import pandas as pd
+
+from scenarios.experiments.calibration import FRESH_SEEDS, MOST_OBSERVATIONS
 from scenarios.experiments.outcome import Outcome, settings
 from scenarios.experiments.ranges import Range
 from scenarios.reports.page import Picture, Section
-from scenarios.results.rounding import figure, with_interval
+from scenarios.results.rounding import count, figure, with_interval
+
+_MOST_SCALES = 4
 
 
 def title(outcome: Outcome) -> str:
@@ -20,12 +24,19 @@ def lead(outcome: Outcome) -> str:
     verdict = "The data narrow every parameter to at most half of its range's spread."
     if summary["open"]:
         verdict = f"The data leave open: {', '.join(summary['open'])}."
-    return f"The best fit has {settings(summary['fit'])}. {verdict}"
+    text = f"The best fit has {settings(summary['fit'])}. {verdict}"
+    if scales := summary["scales"]:
+        shown = [f"{name} by {scale:.4g}" for name, scale in scales.items()][:_MOST_SCALES]
+        more = "" if len(scales) == len(shown) else ", and others as in summary.json"
+        text += f" To meet an index, the model's figures are multiplied: {', '.join(shown)}{more}."
+    return text
 
 
 def table(outcome: Outcome) -> list[list[str]]:
     """Return the main table, header first."""
     predictions = outcome.tables["predictions"]
+    if len(predictions) > MOST_OBSERVATIONS:
+        return _by_quantity(predictions)
     sampled = "median" in predictions
     rows = [["Observation", "Use", "Recorded", f"Median of {FRESH_SEEDS} fresh seeds (range)"]]
     rows[0] += ["Posterior (90% interval, with error)"] * sampled
@@ -37,6 +48,21 @@ def table(outcome: Outcome) -> list[list[str]]:
             rows[-1].append(
                 with_interval(row["median"], row["low_with_error"], row["high_with_error"])
             )
+    return rows
+
+
+def _by_quantity(predictions: pd.DataFrame) -> list[list[str]]:
+    rows = [["Observations", "Use", "Root mean square miss, in errors", "Within two errors"]]
+    kinds = [predictions.quantity, predictions.zone.notna(), predictions.fitted]
+    for (quantity, zoned, fitted), misses in predictions.miss_in_errors.groupby(kinds, sort=False):
+        rows.append(
+            [
+                f"{quantity}{' by zone' * int(zoned)}, {count(len(misses), 'value')}",
+                "fitted" if fitted else "predicted",
+                figure((misses**2).mean() ** 0.5),
+                f"{(misses.abs() <= 2).mean():.0%}",
+            ]
+        )
     return rows
 
 

@@ -18,6 +18,7 @@ _QUANTITIES = {
     "stock_end_t": "stock at the end of",
     "kg_per_worker_day": "daily take in",
     "harvest_t": "harvest in",
+    "worker_days": "effort in",
     "haul_km": "haul in",
     "price_per_t": "price in",
 }
@@ -130,7 +131,7 @@ class Findings:
     def record_notes(self) -> list[str]:
         """Say which observations are not counted, and sum up those that are."""
         fit, notes = self.summary["fit"], []
-        roles = {row["role"] for row in fit["observations"]}
+        shown = {row["quantity"] for row in fit["observations"] if row["role"] == "shown"}
         if fit["agents_rms_error"] is not None:
             notes.append(
                 f"The spatial model's root mean square error is {fit['agents_rms_error']:.1%}."
@@ -140,13 +141,23 @@ class Findings:
                 f"On the stock alone it is {fit['agents_stock_rms_error']:.1%}, against "
                 f"{fit['aggregate_stock_rms_error']:.1%} for the aggregate model."
             )
-        if "input" in roles:
+        inputs = {row["quantity"] for row in fit["observations"] if row["role"] == "input"}
+        if "harvest_t" in inputs:
+            notes.append("Harvests that the schedule asks for are inputs, and are not counted.")
+        if "stock_start_t" in inputs:
             notes.append(
                 f"The stock at the start of {self.summary['start_year']} is an input of the run, "
                 "so it tests nothing and is not counted."
             )
-        if "shown" in roles:
+        if "price_per_t" in shown:
             notes.append("Recorded prices are shown and never counted.")
+        if shown - {"price_per_t"}:
+            notes.append("A record of 0 has no relative error, so it is shown and not counted.")
+        if any("scale" in row for row in fit["observations"]):
+            notes.append(
+                "An index has no known scale, so each model is scaled to meet it on average. It "
+                "tests the trend, and not the level."
+            )
         return [" ".join(notes)] if notes else []
 
     def record_table(self) -> list[list[str]]:
@@ -155,19 +166,21 @@ class Findings:
         rows = self.summary["fit"]["observations"]
         for row in rows[:_MOST_ROWS]:
             note = {"input": " (input)", "shown": " (not counted)"}.get(row["role"], "")
-            cells = [_name(row).capitalize() + note, self._figure(row, "observed")]
+            name = _name(row)
+            cells = [name[0].upper() + name[1:] + note, self._figure(row, "observed")]
             table.append(cells + [self._figure(row, model) for model in ("agents", "aggregate")])
         if len(rows) > _MOST_ROWS:
             table.append([f"{len(rows) - _MOST_ROWS:,} more are in summary.json", "", "", ""])
         return table
 
     def _figure(self, row: dict[str, Any], whose: str) -> str:
-        if row[whose] is None or (row["role"] == "shown" and whose != "observed"):
+        if row[whose] is None or (row["quantity"] == "price_per_t" and whose != "observed"):
             return "–"
         money = f"{self.summary['currency']}/t" if self.summary["currency"] else "per t"
         units = {"kg_per_worker_day": "kg", "haul_km": "km", "price_per_t": money}
-        unit = units.get(row["quantity"])
+        unit = (units | {"worker_days": "worker-days"}).get(row["quantity"])
         text = f"{rounded(row[whose])} {unit}" if unit else self.mass(row[whose])
+        text = rounded(row[whose]) if "scale" in row else text
         counted = row["role"] == "compared" and whose != "observed"
         return f"{text} ({signed(row[f'{whose}_error'])})" if counted else text
 
@@ -260,7 +273,9 @@ def between(values: Any) -> str:
 
 
 def _name(row: dict[str, Any]) -> str:
-    return f"{_QUANTITIES[row['quantity']]} {span(row['year'], row['to_year'])}"
+    name = f"{_QUANTITIES[row['quantity']]} {span(row['year'], row['to_year'])}"
+    name += f" in zone {row['zone']}" if "zone" in row else ""
+    return f"index of {name}" if "scale" in row else name
 
 
 def _verdict(rows: list[dict[str, Any]], error: str, lies: str) -> str:

@@ -50,7 +50,7 @@ def test_they_do_so_for_any_stock_and_demand(tiny, tmp_path_factory, share, dema
     np.testing.assert_allclose(sums.harvest_t, result.annual.harvest_t, atol=1e-9)
 
 
-def test_gdal_finds_the_stock_on_the_right_ground(own_result):
+def test_gdal_finds_the_stock_on_the_right_ground(own_result, caplog):
     result, folder = own_result
     with rasterio.open(f'netcdf:"{folder / "stock.nc"}":stock_t') as file:
         assert CRS(file.crs.to_wkt()).equals(CRS(result.landscape.grid.crs))
@@ -59,6 +59,19 @@ def test_gdal_finds_the_stock_on_the_right_ground(own_result):
         in_reserve, bare = file.sample(places.to_crs(file.crs).get_coordinates().to_numpy())
     np.testing.assert_allclose(in_reserve, 3.0, rtol=0.01)  # a cell is a hectare
     assert bare.tolist() == [0] * 6
+    assert not caplog.records
+
+
+def test_a_full_disk_is_an_error_that_names_the_file(own_result, tmp_path):
+    limits = pytest.importorskip("resource")
+    result, usual = own_result[0], limits.getrlimit(limits.RLIMIT_FSIZE)
+    path, stock_t = tmp_path / "stock.nc", result.history.stock_t
+    limits.setrlimit(limits.RLIMIT_FSIZE, (10_000, usual[1]))
+    try:
+        with pytest.raises(OSError, match=r"too large.*stock\.nc"):
+            write_maps(result.scenario, result.landscape, path, stock_t=stock_t)
+    finally:
+        limits.setrlimit(limits.RLIMIT_FSIZE, usual)
 
 
 @pytest.mark.filterwarnings("ignore:.*is read as metres")

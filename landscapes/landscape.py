@@ -22,8 +22,8 @@ class Ground:
 
     Attributes:
         cell: The stand's cell, counted along the rows of the grid.
-        x_km: The cell's centre, east.
-        y_km: The cell's centre, north.
+        x_km: The cell's centre, east. If that lies in a barrier, a free point of the cell.
+        y_km: The same, north.
         area_ha: The part of the cell that holds shrub.
         capacity_t: The stock when nothing is taken.
         roughness: From 0 on the easiest ground to 1 on the hardest.
@@ -118,5 +118,8 @@ class Landscape:
 
     def haul(self, plants: list[tuple[float, float]], x_km: Floats, y_km: Floats) -> Haul:
         """Return the least-cost paths from points to whichever market is cheapest to reach."""
-        km, cost_km = np.stack([self.terrain.haul(plant, x_km, y_km) for plant in plants], axis=1)
-        return Haul(km[cost_km.argmin(axis=0), np.arange(x_km.size)], cost_km.min(axis=0))
+        best = np.array(self.terrain.haul(plants[0], x_km, y_km))
+        for plant in plants[1:]:
+            haul = self.terrain.haul(plant, x_km, y_km)
+            best = np.where(haul.cost_km < Haul(*best).cost_km, haul, best)
+        return Haul(*best)

@@ -1,27 +1,49 @@
 """Relief and least-cost travel, on a lattice of their own that cell size does not change."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import dijkstra
+import shapely
 
 from landscapes.fields import sample
-from landscapes.grid import Flags, Floats, Grid
+from landscapes.grid import Floats, Grid
+from landscapes.travel.barriers import Barriers, Box, padded, side_km
+from landscapes.travel.marching import Network, march, read_ways
+from landscapes.travel.network import Roads, first_ways, lay_network, nodes_box
 
 NODES_ACROSS = 261
-# With knight's moves a path over level ground is at most 2.8% longer than the straight line.
-_MOVES = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (2, 1), (1, -2), (2, -1))
 _TOBLER = 3.5  # walking time grows as exp(3.5 x slope): Tobler (1993)
+# How far a network may reach beyond the landscape, in its longer sides. The least that serves
+# a market is used, since a wider one is coarser.
+_MARGINS = (0.5, 1, 2, 4, 8, 17)
+_MOST_NODES, _MOST_NODES_WITH_FRICTION = 100_000, 280_000
+_KEPT_BYTES = 30e6  # of marches, for the next run on the same landscape
+
+Point = tuple[float, float]
 
 
 class Haul(NamedTuple):
-    """Least-cost paths to a market: their length, and their cost as km of level open ground."""
+    """Least-cost paths to a market. All three are inf where there is no way.
+
+    Attributes:
+        km: The path's length.
+        cost_km: Its cost in km of level open ground, which prices time.
+        paid_km: Its cost with roads and friction but without slope, which prices money.
+    """
 
     km: Floats
     cost_km: Floats
+    paid_km: Floats
+
+
+class Friction(NamedTuple):
+    """The cost of a km against 1, on a lattice."""
+
+    grid: Grid
+    values: Floats
 
 
 def travel_grid(bounds: tuple[float, float, float, float], crs: str | None) -> Grid:
@@ -32,15 +54,27 @@ def travel_grid(bounds: tuple[float, float, float, float], crs: str | None) -> G
     return Grid(west - step / 2, north + step / 2, step, max(rows, 3), max(columns, 3), crs)
 
 
+def lattice_over(box: Box, grid: Grid, step_km: float) -> Grid:
+    """Return a lattice whose nodes span a box in km, in line with a grid's first node."""
+    west, _, _, north = nodes_box(grid)
+    left, top = (math.floor(km / step_km + 1e-9) for km in (box[0] - west, north - box[3]))
+    right, bottom = (math.ceil(km / step_km - 1e-9) for km in (box[2] - west, north - box[1]))
+    corner_m = 1000 * (west + (left - 0.5) * step_km), 1000 * (north - (top - 0.5) * step_km)
+    return Grid(*corner_m, 1000 * step_km, bottom - top + 1, right - left + 1, grid.crs)
+
+
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """The ground that shrub is carried over. Without an elevation it is level."""
+    """The ground that the harvest is carried over. Without an elevation it is level."""
 
     grid: Grid
     elevation_m: Floats | None = None
-    road: Flags | None = None
-    road_cost: float = 1.0
-    _paths: dict[tuple[int, int], Haul] = field(default_factory=dict, repr=False)
+    roads: Roads = ()
+    barriers: Barriers | None = None
+    friction: Friction | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @cached_property
     def slope(self) -> Floats:
@@ -49,47 +83,90 @@ class Terrain:
             return np.zeros(self.grid.shape)
         return np.hypot(*np.gradient(self.elevation_m, self.grid.cell_m))
 
-    def haul(self, plant_km: tuple[float, float], x_km: Floats, y_km: Floats) -> Haul:
+    def landing(self, market_km: Point) -> Point:
+        """Return where ways to a market end: at it, or on the shore if it is in a barrier."""
+        return self.barriers.landing(market_km) if self.barriers else market_km
+
+    def haul(self, plant_km: Point, x_km: Floats, y_km: Floats) -> Haul:
         """Return the least-cost paths from points to a market."""
-        if self.elevation_m is None and self.road is None:
+        if self.elevation_m is None and not (self.roads or self.barriers or self.friction):
             straight_km = np.hypot(x_km - plant_km[0], y_km - plant_km[1])
-            return Haul(straight_km, straight_km)
-        row = int(np.abs(self.grid.y_m / 1000 - plant_km[1]).argmin())
-        column = int(np.abs(self.grid.x_m / 1000 - plant_km[0]).argmin())
-        if (row, column) not in self._paths:
-            self._paths[row, column] = self._paths_to(row * self.grid.columns + column)
-        # A market beyond the map is reached in a straight line from the map's edge.
-        west, south, east, north = np.divide(self.grid.bounds, 1000)
-        beyond_km = np.hypot(*(plant_km - np.clip(plant_km, (west, south), (east, north))))
-        return Haul(
-            *(sample(v, self.grid, x_km, y_km) + beyond_km for v in self._paths[row, column])
+            return Haul(straight_km, straight_km, straight_km)
+        start_km = self.landing((float(plant_km[0]), float(plant_km[1])))
+        if start_km not in self._marches:
+            while sum(ways.nbytes for _, ways in self._marches.values()) > _KEPT_BYTES:
+                self._marches.popitem()
+            network = self.network(self._box_for(start_km))
+            ways = march(network, *first_ways(network, self.rates_at, np.array(start_km)))
+            self._marches[start_km] = network, ways.astype(np.float32)
+        x_km, y_km = np.array(x_km, float), np.array(y_km, float)
+        found = read_ways(*self._marches[start_km], np.array(start_km), x_km, y_km)
+        return Haul(*(found + math.dist(start_km, plant_km)))
+
+    def rates_at(self, places_km: Floats) -> Floats:
+        """Return what a km off the roads adds to each part of a ``Haul``, for rows of x and y."""
+        rates, (x_km, y_km) = np.ones((len(places_km), 3)), places_km.T
+        if self.friction:
+            rates[:, 1:] = sample(self.friction.values, self.friction.grid, x_km, y_km)[:, None]
+        if self.elevation_m is not None:
+            west, south, east, north = np.divide(self.grid.bounds, 1000)
+            known = (x_km > west) & (x_km < east) & (y_km > south) & (y_km < north)
+            slope = sample(self.slope, self.grid, x_km, y_km) * known
+            rates[:, 1] *= np.exp(_TOBLER * np.minimum(slope, 1))
+        return rates
+
+    def network(self, box: Box) -> Network:
+        """Return the network over a box."""
+        if box not in self._networks:
+            most = _MOST_NODES_WITH_FRICTION if self.friction else _MOST_NODES
+            step_km = math.sqrt((box[2] - box[0]) * (box[3] - box[1]) / most)
+            lattice = lattice_over(box, self.grid, max(step_km, self.grid.cell_km))
+            self._networks[box] = lay_network(lattice, self.rates_at, self.barriers, self.roads)
+        return self._networks[box]
+
+    @cached_property
+    def boxes(self) -> list[Box]:
+        """Ever wider boxes around the landscape. The last holds every barrier and road."""
+        core = nodes_box(self.grid)
+        extents = [core, *(lines.bounds for _, lines in self.roads)]
+        if self.barriers:
+            extents.append(self.barriers.extent)
+            extents = [padded(box, 2 * self.grid.cell_km) for box in extents]
+        low, high = np.min(extents, axis=0)[:2], np.max(extents, axis=0)[2:]
+        limits = np.tile(low, 2), np.tile(high, 2)
+        boxes = (np.clip(padded(core, margin * side_km(core)), *limits) for margin in _MARGINS)
+        return list(dict.fromkeys(tuple(box.tolist()) for box in boxes))
+
+    def _box_for(self, start_km: Point) -> Box:
+        """Return the least box that holds a place, and ways to all the stands it has ways to."""
+        widest = self.boxes[-1]
+        point = shapely.Point(np.clip(start_km, widest[:2], widest[2:]))
+        return next(
+            box
+            for box in self.boxes
+            if box == widest
+            or (
+                shapely.box(*box).intersects(shapely.Point(start_km))
+                and self._stands_joined(box, point) == self._stands_joined(widest, point)
+            )
         )
 
-    def _paths_to(self, goal: int) -> Haul:
-        cost_km, next_node = dijkstra(self._graph(), False, goal, return_predecessors=True)
-        next_node[goal] = goal
-        rows, columns = np.divmod(np.arange(next_node.size), self.grid.columns)
-        km = np.hypot(rows - rows[next_node], columns - columns[next_node]) * self.grid.cell_km
-        while (next_node != goal).any():  # each pass doubles the steps that a node has summed
-            km, next_node = km + km[next_node], next_node[next_node]
-        return Haul(km.reshape(self.grid.shape), cost_km.reshape(self.grid.shape))
+    def _stands_joined(self, box: Box, point: shapely.Point) -> int:
+        if not self.barriers:
+            return 0
+        if box not in self._tracts:
+            self._tracts[box] = self.barriers.free_within(box)
+        tracts, stands = self._tracts[box]
+        return int(stands[shapely.intersects(tracts, point)].sum())
 
-    def _graph(self) -> sparse.csr_array:
-        friction = np.exp(_TOBLER * np.minimum(self.slope, 1))
-        if self.road is not None:
-            friction = np.where(self.road, self.road_cost, friction)
-        rows, columns = np.indices(self.grid.shape).reshape(2, -1)
-        starts, ends, costs = [], [], []
-        for down, across in _MOVES:
-            start = np.flatnonzero(
-                (rows + down < self.grid.rows)
-                & (columns + across >= 0)
-                & (columns + across < self.grid.columns)
-            )
-            end = start + down * self.grid.columns + across
-            mean_friction = (friction.flat[start] + friction.flat[end]) / 2
-            starts.append(start)
-            ends.append(end)
-            costs.append(np.hypot(down, across) * self.grid.cell_km * mean_friction)
-        edges = np.concatenate(starts), np.concatenate(ends)
-        return sparse.csr_array((np.concatenate(costs), edges), shape=(rows.size, rows.size))
+    @cached_property
+    def _networks(self) -> dict[Box, Network]:
+        return {}
+
+    @cached_property
+    def _tracts(self) -> dict[Box, tuple[np.ndarray, np.ndarray]]:
+        return {}
+
+    @cached_property
+    def _marches(self) -> dict[Point, tuple[Network, np.ndarray]]:
+        return {}

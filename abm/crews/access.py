@@ -50,7 +50,7 @@ class Access:
             sites = self.sites
             haul_km = cost_km = np.zeros(sites.x_km.size)
             if plants and not self.staffing.free_travel:
-                haul_km, cost_km = self.landscape.haul(list(plants), sites.x_km, sites.y_km)
+                haul_km, cost_km, _ = self.landscape.haul(list(plants), sites.x_km, sites.y_km)
             pace = 1 / (1 + cost_km / self.staffing.half_haul_km)
             open_ha = sites.total(self.landscape.ground.area_ha * ~closed) * bool(plants)
             self._camps[plants] = Camps(

@@ -5,6 +5,7 @@ Importing this loads rasterio and GeoPandas, so the rest of the project does it 
 
 from landscapes.gis.extent import grid_for
 from landscapes.gis.files import files_of
+from landscapes.gis.friction import read_friction
 from landscapes.gis.geotiff import write_raster
 from landscapes.gis.means import read_means
 from landscapes.gis.shapes import cover, main_polygon, read_shapes
@@ -18,6 +19,7 @@ __all__ = [
     "files_of",
     "grid_for",
     "main_polygon",
+    "read_friction",
     "read_means",
     "read_shapes",
     "read_shrub",

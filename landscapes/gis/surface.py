@@ -25,7 +25,7 @@ def read_surface(source: Source, grid: Grid) -> Floats:
     with open_map(source) as raster:
         if not isinstance(raster, Raster):
             raise source.error("it holds shapes, and terrain needs a raster.")
-        window = _window(raster, grid)
+        window = window_under(raster, grid)
         values = raster.read(*window) * height_factor(source, raster.unit)
     if ((values < _EARTH_M[0]) | (values > _EARTH_M[1])).any():
         source.warn(
@@ -35,7 +35,7 @@ def read_surface(source: Source, grid: Grid) -> Floats:
     if raster.crs and raster.crs.is_projected and unit_m(raster.crs) != 1 and not raster.unit:
         source.warn("its heights state no unit and are read as metres, unlike its CRS.")
     first = (window[0].start, window[1].start)
-    heights_m = _average(raster, values, first, grid)
+    heights_m = average(raster, values, first, grid)
     if np.isnan(heights_m).all():
         raise no_overlap(source, raster.crs, raster.bounds, grid)
     if _cells_per_pixel(raster, window, grid) > 1.01:
@@ -45,8 +45,8 @@ def read_surface(source: Source, grid: Grid) -> Floats:
 
 def raster_means(raster: Raster, grid: Grid) -> Floats:
     """Return each cell's mean by area, and NaN where the raster has no value."""
-    window = _window(raster, grid)
-    return _average(raster, raster.read(*window), (window[0].start, window[1].start), grid)
+    window = window_under(raster, grid)
+    return average(raster, raster.read(*window), (window[0].start, window[1].start), grid)
 
 
 def _pixel_at(raster: Raster, grid: Grid, x_m: Floats, y_m: Floats) -> tuple[Floats, Floats]:
@@ -60,7 +60,8 @@ def _pixel_at(raster: Raster, grid: Grid, x_m: Floats, y_m: Floats) -> tuple[Flo
     return d * x + e * y + f, a * x + b * y + c
 
 
-def _window(raster: Raster, grid: Grid) -> tuple[slice, slice]:
+def window_under(raster: Raster, grid: Grid) -> tuple[slice, slice]:
+    """Return the rows and columns of a raster that lie near a grid."""
     west, south, east, north = grid.bounds
     probes = np.meshgrid(np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES))
     spans = []
@@ -78,7 +79,8 @@ def _cells_per_pixel(raster: Raster, window: tuple[slice, slice], grid: Grid) ->
     return sum(tile.areas().sum() for tile in tiles(raster, np.ones((1, 1)), grid, middle))
 
 
-def _average(raster: Raster, values: Floats, first: tuple[int, int], grid: Grid) -> Floats:
+def average(raster: Raster, values: Floats, first: tuple[int, int], grid: Grid) -> Floats:
+    """Return each cell's mean by area of the values that start at the pixel ``first``."""
     volumes, covered = np.zeros(grid.shape), np.zeros(grid.shape)
     for tile in tiles(raster, values, grid, first):
         areas = np.where(np.isnan(tile.values), 0.0, tile.areas())

@@ -7,8 +7,10 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 from landscapes.grid import MAX_CELLS
+from landscapes.kinds.obstacles import with_obstacles
 from landscapes.landscape import Landscape
 from landscapes.parameters import Part, parameter, refuse
+from landscapes.places import MapFile
 
 
 class LandscapeKind(Part):
@@ -25,6 +27,12 @@ class LandscapeKind(Part):
     even_stands: bool = parameter(
         False, "Give every stand the mean density, to see how much uneven density matters."
     )
+    barriers: MapFile | None = parameter(
+        None, "Polygons or lines that nobody crosses, walking or hauling."
+    )
+    travel_cost: MapFile | None = parameter(
+        None, "A raster of the cost of a km, against 1. Ground with no data cannot be crossed."
+    )
 
     def build(self) -> Landscape:
         """Return the landscape. Runs with equal settings and unchanged files share one."""
@@ -32,7 +40,13 @@ class LandscapeKind(Part):
 
     def file_stamps(self) -> Hashable:
         """Return something that changes when the files behind this landscape do."""
-        return None
+        maps = [one for one in (self, *dict(self).values()) if isinstance(one, MapFile)]
+        if not maps:
+            return None
+        from landscapes.gis import files_of
+
+        stats = [path.stat() for one in maps for path in files_of(one.source("landscape"))]
+        return tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
 
     @abstractmethod
     def lay_out(self) -> Landscape:
@@ -55,6 +69,8 @@ class Generated(LandscapeKind):
 @lru_cache(maxsize=2)
 def _build(kind: LandscapeKind, _file_stamps: Hashable) -> Landscape:
     landscape = kind.lay_out()
+    if kind.barriers or kind.travel_cost:
+        landscape = with_obstacles(landscape, kind.barriers, kind.travel_cost)
     if not kind.even_stands:
         return landscape
     ground = landscape.ground

@@ -1,20 +1,21 @@
 """A landscape read from a user's own maps."""
 
 import warnings
-from collections.abc import Hashable
 
 import geopandas as gpd
 import numpy as np
-from scipy import ndimage
 
 from landscapes.errors import InputError
 from landscapes.fields import sample
 from landscapes.grid import Floats, Grid
 from landscapes.kinds.base import LandscapeKind
+from landscapes.kinds.obstacles import fill_gaps
+from landscapes.kinds.roads import RoadMap
 from landscapes.landscape import Ground, Landscape
 from landscapes.parameters import parameter
 from landscapes.places import MapFile, ShrubMap
 from landscapes.terrain import Terrain, travel_grid
+from landscapes.travel.network import Roads
 
 
 class Mapped(LandscapeKind, ShrubMap):
@@ -24,13 +25,13 @@ class Mapped(LandscapeKind, ShrubMap):
 
     terrain: MapFile | None = parameter(None, "A raster of elevation in metres.")
     region: MapFile | None = parameter(None, "Polygons outside which shrub is left out.")
-    roads: MapFile | None = parameter(None, "Lines along which hauling is cheaper.")
+    roads: RoadMap | None = parameter(None, "Lines along which hauling is cheaper.")
     markets: MapFile | None = parameter(
         None, "Points where markets buy the shrub. Without any, one lies at the stands' centre."
     )
     road_cost: float = parameter(
         0.3,
-        "The cost of hauling along a road, as a share of the cost off it.",
+        "The cost of hauling along a road, as a share of the cost on level open ground.",
         basis="assumed",
         gt=0,
         le=1,
@@ -38,13 +39,6 @@ class Mapped(LandscapeKind, ShrubMap):
     hardest_slope: float = parameter(
         0.5, "The slope, as rise over run, of the roughest ground.", basis="assumed", gt=0, le=10
     )
-
-    def file_stamps(self) -> Hashable:
-        from landscapes.gis import files_of
-
-        maps = [self, *(value for _, value in self if isinstance(value, MapFile))]
-        stats = [path.stat() for one in maps for path in files_of(one.source("landscape"))]
-        return tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
 
     def lay_out(self) -> Landscape:
         from landscapes import gis
@@ -59,8 +53,8 @@ class Mapped(LandscapeKind, ShrubMap):
             region, outline = inside_ha > 0, gpd.GeoSeries([shapes.union_all()], crs=grid.crs)
             capacity_t, area_ha = self._clip(capacity_t, area_ha, inside_ha)
         cells = np.flatnonzero((capacity_t > 0) & (area_ha > 0))
-        roads = self._roads(grid)
-        terrain = self._terrain(grid, roads)
+        roads, by_cost = self.roads.read(grid, self.road_cost) if self.roads else (None, ())
+        terrain = self._terrain(grid, by_cost)
         x_km, y_km = grid.centres_km(cells)
         roughness = np.minimum(
             sample(terrain.slope, terrain.grid, x_km, y_km) / self.hardest_slope, 1
@@ -90,23 +84,11 @@ class Mapped(LandscapeKind, ShrubMap):
             )
         return capacity_t * kept, area_ha * kept
 
-    def _roads(self, grid: Grid) -> gpd.GeoSeries | None:
-        from landscapes.gis import read_shapes
-
-        if not self.roads:
-            return None
-        lines = read_shapes(self.roads.source("landscape.roads"), grid).geometry
-        if not (lines.length > 0).any():
-            raise InputError(f"{self.roads.file}: landscape.roads holds no lines.")
-        return lines
-
-    def _terrain(self, grid: Grid, roads: gpd.GeoSeries | None) -> Terrain:
-        from rasterio.features import rasterize
-
+    def _terrain(self, grid: Grid, roads: Roads) -> Terrain:
         from landscapes.gis import read_surface
 
         lattice = travel_grid(grid.bounds, grid.crs)
-        elevation_m = road = None
+        elevation_m = None
         if self.terrain:
             elevation_m = read_surface(self.terrain.source("landscape.terrain"), lattice)
             missing = np.isnan(elevation_m)
@@ -116,13 +98,8 @@ class Mapped(LandscapeKind, ShrubMap):
                     "of the grid. The nearest elevation is used there.",
                     stacklevel=1,
                 )
-            _, nearest = ndimage.distance_transform_edt(missing, return_indices=True)
-            elevation_m = elevation_m[tuple(nearest)]
-        if roads is not None:
-            road = (
-                rasterize(roads, lattice.shape, transform=lattice.transform, all_touched=True) > 0
-            )
-        return Terrain(lattice, elevation_m, road, self.road_cost)
+            elevation_m = fill_gaps(elevation_m)
+        return Terrain(lattice, elevation_m, roads)
 
     def _plants(self, grid: Grid, ground: Ground) -> dict[str, tuple[float, float]]:
         from landscapes.gis import read_shapes

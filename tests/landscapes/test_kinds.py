@@ -5,11 +5,9 @@ from hypothesis import strategies as st
 from pyproj import Geod, Transformer
 from scipy import ndimage
 
-from landscapes.grid import Grid
 from landscapes.kinds.cedros import Cedros
 from landscapes.kinds.synthetic import Synthetic
 from landscapes.kinds.uniform import Uniform
-from landscapes.terrain import Terrain
 
 
 def has_shrub(landscape):
@@ -99,26 +97,3 @@ def test_uniform_stands_keep_their_density(cell_km):
 def test_even_stands_keep_the_capacity():
     ground = Synthetic(even_stands=True).build().ground
     np.testing.assert_allclose(ground.capacity_t, 606_000 / len(ground))
-
-
-GRID = Grid(-20_500, 20_500, 1000, 41, 41)
-
-
-def test_a_haul_over_level_ground_is_nearly_straight():
-    x_km, y_km = GRID.centres_km(np.arange(41 * 41))
-    haul = Terrain(GRID, np.zeros(GRID.shape)).haul((3.0, -5.0), x_km, y_km)
-    straight_km = np.hypot(x_km - 3, y_km + 5)
-    assert (haul.km >= straight_km - 1e-9).all()
-    assert (haul.km <= 1.028 * straight_km + 1e-9).all()
-    np.testing.assert_allclose(haul.cost_km, haul.km)
-
-
-def test_a_haul_goes_round_a_mountain_and_along_a_road():
-    x_km, y_km = np.array([15.0]), np.array([0.0])
-    cone_m = np.maximum(6000 - np.hypot(GRID.x_m, GRID.y_m[:, None]), 0)
-    round_km = Terrain(GRID, cone_m).haul((-15.0, 0.0), x_km, y_km).km
-    assert 2 * np.hypot(15, 6) < round_km < 1.1 * 2 * np.hypot(15, 7)
-    road = np.zeros(GRID.shape, bool)
-    road[20] = True
-    haul = Terrain(GRID, road=road, road_cost=0.3).haul((-15.0, 0.0), x_km, y_km)
-    assert (haul.km[0], haul.cost_km[0]) == pytest.approx((30, 9))

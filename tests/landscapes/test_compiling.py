@@ -7,14 +7,14 @@ import sys
 import pytest
 
 INNER = """
-from abm.compiling import compiled
+from landscapes.compiling import compiled
 
 @compiled
 def factor():
     return {}
 """
 OUTER = """
-from abm.compiling import compiled
+from landscapes.compiling import compiled
 from inner import factor
 
 @compiled

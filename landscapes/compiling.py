@@ -1,0 +1,29 @@
+"""How functions are compiled."""
+
+import inspect
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function on first use, and keep the machine code if anywhere is writable."""
+    # Numba names its files after the function, and would not notice a change to one it calls.
+    function.__qualname__ += f"_{_source_stamp(function):08x}"
+    try:
+        return cast(Function, numba.njit(function, cache=True, error_model="numpy"))
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return cast(Function, numba.njit(function, error_model="numpy"))
+
+
+def _source_stamp(function: Callable[..., Any]) -> int:
+    """Return a checksum of a function's file, and of those it imports compiled functions from."""
+    imported = (value.py_func for value in function.__globals__.values() if is_jitted(value))
+    files = sorted({Path(inspect.getfile(source)) for source in (function, *imported)})
+    return zlib.crc32(b"".join(file.read_bytes() for file in files))

@@ -1,0 +1,1 @@
+"""Barriers, roads, and the least-cost ways among them."""

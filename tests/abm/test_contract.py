@@ -8,8 +8,7 @@ import pytest
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
-from abm import Behaviour, HarvestRule
-from abm.stock.ecology.settings import Ecology
+from abm import Behaviour, HarvestRule, Process
 from scenarios import InputError
 
 
@@ -86,7 +85,7 @@ def test_every_behaviour_under_every_rule(small, behaviour, rule):
 @given(
     behaviours=st.lists(st.sampled_from(BEHAVIOURS), min_size=2, max_size=2),
     rules=st.sets(st.sampled_from(RULES), max_size=4),
-    processes=st.sets(st.sampled_from(list(Ecology.model_fields))),
+    processes=st.sets(st.sampled_from(built_in(Process))),
     demand_t=st.sampled_from([0, 0.001, 700, 15_000, 1e12]),
     initial_share=st.sampled_from([0, 1e-6, 0.3, 1]),
     growth=st.sampled_from(["beverton-holt", "schaefer", "fox"]),

@@ -44,6 +44,10 @@ class Ecology(Parameters):
         made = {name: _made(name, table[name]) for name in names}
         return {key: value for key, value in table.items() if key not in made} | made
 
+    def to_table(self) -> dict[str, Any]:
+        # A process with no parameters is an empty table, and is on all the same.
+        return {process.name: process.to_table() for process in self.processes()}
+
     def processes(self) -> list[Process]:
         """Return those that are on, in the order in which they act."""
         return [process for _, process in self if process]

@@ -9,7 +9,7 @@ from abm.crews.settings import CrewKind
 from landscapes.parameters import Parameters, Part
 from scenarios.reports.run.findings import between, signed
 from scenarios.results.data import RunData
-from scenarios.results.rounding import Mass, count, rounded
+from scenarios.results.rounding import Mass, count, rounded, span
 from scenarios.schema.sections import walk
 
 _MOST_CHARACTERS = 200
@@ -130,12 +130,27 @@ def surveys(result: RunData) -> str:
 
 
 def weather(result: RunData) -> str:
-    """Say how the years varied."""
-    factor = result.annual.set_index("year").weather
-    return (
+    """Say how the years varied, and where they came from."""
+    factor, given = result.annual.set_index("year").weather, result.scenario.ecology.weather
+    assert given
+    text = (
         f"Across the region, weather multiplies growth by {factor.min():.2f} in the worst year, "
         f"{factor.idxmin()}, and by {factor.max():.2f} in the best, {factor.idxmax()}."
     )
+    if given.index:
+        text += f" It follows a table of {span(min(given.index), max(given.index))}"
+        lacking = len(set(factor.index) - given.index.keys())
+        fill = {"random": "drawn at random", "repeat": "filled by repeating it"}.get(
+            given.other_years or "", "taken as normal"
+        )
+        gaps = f", which lacks {lacking:,} of the run's years. They are {fill}."
+        text += gaps if lacking else "."
+    if given.kill_share:
+        text += (
+            f" Where the factor falls below {given.kill_below:g} stock dies, up to "
+            f"{100 * given.kill_share:g}% of it in a year with no growth."
+        )
+    return text
 
 
 def planting(result: RunData) -> str:

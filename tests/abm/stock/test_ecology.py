@@ -61,6 +61,14 @@ def test_cut_shrub_resprouts(annual):
     assert cut.growth_t[2] == pytest.approx(10_000 * 0.6 / 5 * (1 - 0.5), rel=0.01)
 
 
+@pytest.mark.parametrize("year", [1, 2, 3, 4])
+def test_only_what_is_taken_within_the_dates_of_cutting_resprouts(annual, year):
+    once = {"harvest": {"rule": "schedule", "shrub_t": {year: 10_000}}, "stock.a": 1, "end_year": 6}
+    cutting = {"start_year": 2, "end_year": 3, "resprout_share": 0.6, "resprout_years": 1}
+    growth_t = annual(once | {"ecology.cutting": cutting}, mixed=True).growth_t
+    assert growth_t[growth_t > 0].index.tolist() == ([year + 1] if year in (2, 3) else [])
+
+
 def test_a_plantation_ripens_late_and_spares_the_wild_stands(finished):
     field = {
         "area_ha": 300,

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -70,4 +70,9 @@ class MapFile(Parameters):
 class ShrubMap(MapFile):
     """A map of how much shrub there is."""
 
-    units: Literal["t/ha", "t"] = parameter(..., "t/ha, or t for each cell or polygon.")
+    units: str = parameter(
+        ..., "Such as t/ha, kg/m2 or individuals/km2; t or kg alone is for each pixel or polygon."
+    )
+    t_per_unit: float | None = parameter(
+        None, "The mass of one, if units counts individuals or m³. [resource] sets it.", "t", gt=0
+    )

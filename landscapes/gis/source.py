@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from landscapes.errors import InputError
 
@@ -17,7 +16,7 @@ class Source:
 
     Attributes:
         path: A local file.
-        units: What a value of shrub means. Needed unless the file states it.
+        units: Such as "t/ha", or "kg" for each pixel or polygon. Needed unless the file states it.
         crs: Stands in for the file's own CRS. ``"metres"`` is a plane that is nowhere on Earth.
         layer: A layer, a NetCDF variable, a KML folder or a map inside a zip.
         field: The attribute that holds the shrub, or one number for all polygons.
@@ -25,10 +24,11 @@ class Source:
         nodata: A stored value that means "no data", besides any that the file declares.
         encoding: The encoding of the file's text.
         section: The scenario's section that these came from, or None for the command line.
+        t_per_unit: The tonnes in one of what ``units`` counts, if that is no mass.
     """
 
     path: Path
-    units: Literal["t/ha", "t"] | None = None
+    units: str | None = None
     crs: str | None = None
     layer: str | None = None
     field: str | None = None
@@ -36,6 +36,7 @@ class Source:
     nodata: float | None = None
     encoding: str | None = None
     section: str | None = None
+    t_per_unit: float | None = None
 
     def option(self, name: str, value: str | float | None = None) -> str:
         """Spell an option as this user would type it: a flag, or a scenario's key."""

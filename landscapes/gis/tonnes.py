@@ -13,7 +13,7 @@ from landscapes.gis.raster import Raster
 from landscapes.gis.reading import open_map
 from landscapes.gis.shapes import merge_overlaps, spread_polygons
 from landscapes.gis.source import Source
-from landscapes.gis.values import refuse_negatives, shrub_units
+from landscapes.gis.values import amount_units, refuse_negatives
 from landscapes.grid import Floats, Grid
 
 _M2_PER_HA = 10_000
@@ -100,7 +100,7 @@ def _overlaps(content: Raster | Layer, grid: Grid) -> bool:
 
 
 def _from_raster(raster: Raster, grid: Grid) -> Shrub:
-    units, factor = shrub_units(raster.source, raster.unit)
+    units, factor = amount_units(raster.source, raster.unit)
     values = raster.read()
     refuse_negatives(raster.source, values, raster.place)
     values *= factor
@@ -129,8 +129,9 @@ def _from_polygons(layer: Layer, grid: Grid) -> Shrub:
     source = layer.source
     if not (shapely.get_dimensions(layer.shapes) == 2).any():
         raise source.error("it holds points or lines, and shrub needs polygons or a raster.")
-    units, _ = shrub_units(source, None)
+    units, factor = amount_units(source, None)
     values, origin = read_field(layer)
+    values = values * factor
     shapes, far = layer.project(grid.crs)
     polygons = polygons_of(shapes)
     stands = values > 0

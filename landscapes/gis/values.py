@@ -8,18 +8,11 @@ from numpy.typing import NDArray
 
 from landscapes.gis.source import Source
 from landscapes.grid import Flags, Floats
+from landscapes.reading.units import counted_in, parse_amount
 
 # Tells where the value at a flat index lies in the user's file.
 Place = Callable[[int], str]
 
-_MASSES_T = {
-    r"t|Mg|(?i:(metric)?ton(ne|elada)?s?|megagrams?)": 1.0,
-    r"(?i:kg|kilo(gram)?s?)": 1e-3,
-    r"g|(?i:grams?)": 1e-6,
-    r"kt|Gg": 1e3,
-    r"(?i:lbs?)": 0.45359237e-3,
-}
-_AREAS_HA = {"ha|hect[aá]r(e|ea)s?": 1.0, "m2?": 1e-4, "km2?": 100.0, "ac|acres?": 0.40468564224}
 _HEIGHTS_M = {
     r"m|met(er|re|ro)s?|m\.?a\.?s\.?l\.?|msnm": 1.0,
     r"ft|f(oo|ee)t": 0.3048,
@@ -34,39 +27,36 @@ _HUGE = 1e19
 GROUPED_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
-def shrub_units(source: Source, stated: str | None) -> tuple[str, float]:
+def amount_units(source: Source, stated: str | None) -> tuple[str, float]:
     """Return "t/ha" or "t", and the factor that turns the file's values into it."""
-    known = _shrub_unit(stated) if stated else None
-    if known is None:
-        if source.units is None:
-            raise source.error(
-                f"say what its values mean: {source.option('units', 't/ha')}, or "
-                f"{source.option('units', 't')} for tonnes in each pixel or polygon."
-            )
-        if stated:
-            source.warn(f"it states the unit '{stated}', and is read as {source.units}.")
-        return source.units, 1.0
-    units, factor = known
-    if source.units not in (None, units):
+    typed, option = source.units, source.option
+    counted = counted_in(typed or stated or "t")
+    own = (counted, source.t_per_unit) if counted and source.t_per_unit else None
+    said, known = (parse_amount(unit, own) if unit else None for unit in (typed, stated))
+    if typed and not said:
+        count = "resource.unit and resource.t_per_unit" if source.section else "--t-per-unit"
         raise source.error(
-            f"it states the unit '{stated}', which contradicts "
-            f"{source.option('units', source.units)}. Give {source.option('units', units)}."
+            f"{option('units', typed)} is not a known unit. Give a mass such as t or kg, alone or "
+            f"per ha, m2, km2 or acre. For individuals, m3 or the like, also give {count}."
         )
-    if factor != 1:
-        source.warn(f"it states the unit '{stated}', so its values were converted to {units}.")
-    return units, factor
-
-
-def _shrub_unit(text: str) -> tuple[str, float] | None:
-    text = text.translate(str.maketrans("⁻¹²", "-12", "^*{}()"))
-    text = re.sub(r"(?i)\s*(/|per |por )\s*(cell|pixel|celda)$", "", text.strip())
-    density = re.fullmatch(r"(.+?)(?:/| per | por |_)(.+)|(.+?)[ .·]+(\w+)-[12]", text)
-    if density is None:
-        mass_t = _look_up(text, _MASSES_T)
-        return ("t", mass_t) if mass_t else None
-    mass, area = filter(None, density.groups())
-    mass_t, area_ha = _look_up(mass, _MASSES_T), _look_up(area.lower(), _AREAS_HA)
-    return ("t/ha", mass_t / area_ha) if mass_t and area_ha else None
+    if known is None:
+        if said is None:
+            raise source.error(
+                f"say what its values mean, as in {option('units', 't/ha')}, or "
+                f"{option('units', 't')} for tonnes in each pixel or polygon."
+            )
+        if stated and stated != typed:
+            source.warn(f"it states the unit '{stated}', and is read as {typed}.")
+        return said
+    # "t" and "t/ha" may say only whether values are densities, and leave the scale to the file.
+    if said and said != known and typed != known[0]:
+        raise source.error(
+            f"it states the unit '{stated}', which contradicts {option('units', typed)}. "
+            f"Give {option('units', known[0] if known[1] == 1 else stated)}."
+        )
+    if said and said != known:
+        source.warn(f"it states the unit '{stated}', so its values were converted to {typed}.")
+    return known
 
 
 def _look_up(word: str, table: dict[str, float]) -> float | None:

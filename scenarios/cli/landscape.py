@@ -1,7 +1,6 @@
 """`guayule landscape`: a user's capacity map, put on the model's grid."""
 
 from collections.abc import Callable
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,13 +12,6 @@ from scenarios.cli.options import Json
 
 if TYPE_CHECKING:
     from landscapes.gis.survey import Survey
-
-
-class Units(StrEnum):
-    """What a map's values mean."""
-
-    DENSITY = "t/ha"
-    TONNES = "t"
 
 
 def command(
@@ -35,8 +27,14 @@ def command(
         typer.Option(metavar="OUT.tif", help="The GeoTIFF to write, with the tonnes in each cell."),
     ],
     units: Annotated[
-        Units | None,
-        typer.Option(help="t is tonnes in each pixel or polygon. Needed unless the file says."),
+        str | None,
+        typer.Option(
+            help="Such as t/ha, kg/m2 or individuals/km2; t or kg alone is for each pixel or "
+            "polygon. Needed unless the file says."
+        ),
+    ] = None,
+    t_per_unit: Annotated[
+        float | None, typer.Option(help="The tonnes in one individual or m3.")
     ] = None,
     cell_km: Annotated[
         float, typer.Option(help="The side of a grid cell. A cell that holds shrub is a stand.")
@@ -69,7 +67,9 @@ def command(
     from landscapes.gis.geotiff import is_our_raster, write_whole
     from landscapes.gis.survey import survey
 
-    source = Source(file, units.value if units else None, crs, layer, field, band, nodata, encoding)
+    if t_per_unit is not None and not 0 < t_per_unit < float("inf"):
+        raise InputError(f"--t-per-unit must be above 0, not {t_per_unit:g}.")
+    source = Source(file, units, crs, layer, field, band, nodata, encoding, t_per_unit=t_per_unit)
     inputs = files_of(source)
 
     def check_outputs() -> None:

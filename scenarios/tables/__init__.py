@@ -1,4 +1,4 @@
-"""Users' yearly tables, read from CSV, TSV or xlsx as people really save them.
+"""Users' tables, read from text files and workbooks as people really save them.
 
 The public names are those in ``__all__``, listed in ``__init__.pyi``. Each loads on first use.
 """

@@ -1,3 +1,4 @@
+from .cells import Cells, open_table
 from .columns import (
     CATCH_WORDS,
     EFFORT_WORDS,
@@ -8,9 +9,9 @@ from .columns import (
     TAKE_WORDS,
     Column,
     TableOptions,
+    convert,
+    decode,
 )
-from .decoding import decode
-from .units import convert
 from .yearly import Table, read_yearly
 
 __all__ = [
@@ -21,10 +22,12 @@ __all__ = [
     "RUBBER_WORDS",
     "STOCK_WORDS",
     "TAKE_WORDS",
+    "Cells",
     "Column",
     "Table",
     "TableOptions",
     "convert",
     "decode",
+    "open_table",
     "read_yearly",
 ]

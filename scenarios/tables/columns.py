@@ -1,10 +1,13 @@
 """What a caller asks of a table, and what a user says about it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from landscapes.errors import InputError
-from scenarios.tables.words import listed
+from landscapes.reading.decoding import decode as decode
+from landscapes.reading.units import OwnUnit
+from landscapes.reading.units import convert as convert
+from landscapes.reading.words import listed
 
 YEAR_WORDS = listed("year, years, yr, calendar year, harvest year, año, años, anio, anno")
 DATE_WORDS = listed("date, fecha, season, temporada")
@@ -39,7 +42,7 @@ TAKE_WORDS = listed(
 
 @dataclass(frozen=True)
 class Column:
-    """A column of numbers to look for.
+    """A column to look for.
 
     Attributes:
         name: Its name in the result, and a header that it answers to.
@@ -48,6 +51,9 @@ class Column:
             converted or refused. With None, any unit is taken as it is.
         required: Whether a table without it is refused.
         blanks: Whether a cell may be empty or say "NA". Such a cell becomes NaN.
+        signed: Whether a number may be negative.
+        text: Whether it holds labels and not numbers.
+        several: Whether every header that could be it is wanted, each by itself.
     """
 
     name: str
@@ -55,6 +61,9 @@ class Column:
     unit: str | None = None
     required: bool = True
     blanks: bool = False
+    signed: bool = False
+    text: bool = False
+    several: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,19 +71,22 @@ class TableOptions:
     """What a user says to settle a table that is unclear.
 
     Attributes:
-        names: The user's header for a column's name, or for "year".
+        names: The user's header for a column's name, or for "year". Several, as a list or
+            joined by "+", are summed. "none" switches the column off.
         decimal: The decimal mark, "." or ",".
         sheet: The name of a workbook's sheet.
         encoding: The encoding of a text file that has no byte-order mark.
         section: The scenario section that holds these options, so that messages can name its
             keys. With None they name command-line flags.
+        own_unit: The unit of an amount whose header states none, and the tonnes in one.
     """
 
-    names: Mapping[str, str] = field(default_factory=dict)
+    names: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     decimal: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     section: str | None = None
+    own_unit: OwnUnit = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

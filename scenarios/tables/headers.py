@@ -1,17 +1,18 @@
 """Which header belongs to which column, and the unit that it states."""
 
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 from landscapes.errors import InputError
+from landscapes.reading.units import parse_mass, starts_unit
+from landscapes.reading.words import Words, key_words, listed, quoted, words
 from scenarios.tables.columns import DATE_WORDS, YEAR_WORDS, Column, TableOptions
-from scenarios.tables.units import parse_mass, starts_unit
-from scenarios.tables.words import Words, key_words, listed, quoted, words
 
-YEAR = Column("year", YEAR_WORDS)
-_DATE = Column("date", DATE_WORDS)
+YEAR = Column("year", YEAR_WORDS, text=True)
+_DATE = Column("date", DATE_WORDS, text=True)
 
 _BRACKETS = re.compile(r"[(\[{]([^(\[{)\]}]*)[)\]}]")
 _PER_YEAR = (("per", "year"), ("per", "yr"), ("per", "ano"))
@@ -19,7 +20,8 @@ _DAILY = {"daily", "diario", "diaria", "day"}
 # A header such as "index_cv" is about a column, and plainly not the column itself.
 _REMARKS = listed(
     "cv, se, sd, error, low, lower, high, upper, min, max, id, name, code, type, note, notes, "
-    "source, comment, nota, notas, fuente, nombre, tipo"
+    "source, comment, nota, notas, fuente, nombre, tipo, value, cost, price, rate, ratio, share, "
+    "per, area, date, year, month, unit, units, quota, limit, target, cumulative, log, ln, var"
 )
 
 
@@ -31,24 +33,42 @@ class Header:
     text: str
     name: Words
     bracketed: str
+    label: str  # under two header rows, the lower cell
 
     @classmethod
-    def parse(cls, position: int, text: str) -> "Header":
+    def parse(cls, position: int, text: str, label: str = "") -> "Header":
         """Split a cell's text."""
         text = text.strip()
         inside = [part.strip() for part in _BRACKETS.findall(text) if key_words(part)]
         name = key_words(_BRACKETS.sub(" ", text))
-        return cls(position, text, name[:-2] if name[-2:] in _PER_YEAR else name, " ".join(inside))
+        name = name[:-2] if name[-2:] in _PER_YEAR else name
+        return cls(position, text, name, " ".join(inside), label)
+
+    @property
+    def is_time(self) -> bool:
+        """Whether it names a year or a date."""
+        return self.name in _aliases(YEAR) | _aliases(_DATE)
 
     def fits(self, column: Column) -> bool:
-        """Tell whether this is one of a column's aliases, alone or followed by a unit."""
-        if any(not rest or starts_unit(rest[0]) for rest in self.after_aliases(column)):
-            return True
+        """Tell whether this is one of a column's aliases, with at most a number and a unit."""
+        for rest in self.after_aliases(column):
+            numbered = rest and rest[0].isdecimal() and len(rest[0]) < 3
+            if not rest or starts_unit(rest) or (numbered and starts_unit(rest[1:] or ("t",))):
+                return True
         # An alias that is itself a rate, as kg_per_worker_day is, also stands for that rate in lb.
         rate = parse_mass(self.name)
         if not rate or not rate[1]:
             return False
         return any(mass and mass[1] == rate[1] for mass in map(parse_mass, _aliases(column)))
+
+    def resembles(self, column: Column) -> bool:
+        """Tell whether an alias stands among other words, as in "Trawl catch" or "cpue_north"."""
+        return not column.text and any(
+            self.name[at : at + len(alias)] == alias
+            and {*self.name[:at], *self.name[at + len(alias) :]}.isdisjoint(_REMARKS)
+            for alias in _aliases(column)
+            for at in range(len(self.name))
+        )
 
     def after_aliases(self, column: Column) -> list[Words]:
         """Return the words that follow each alias that this header begins with."""
@@ -63,7 +83,7 @@ class Header:
             rest = tuple(word for word in self.name if (word,) not in _aliases(column))
         elif not rest:  # the whole header may be a name that ends in its unit, as shrub_t does
             rest = self.name[len(_without_mass(self.name)) :]
-        starts = (at for at, word in enumerate(rest) if starts_unit(word) or word == "per")
+        starts = (at for at, word in enumerate(rest) if starts_unit(rest[at:]) or word == "per")
         suffix = " ".join(rest[next(starts, len(rest)) :]).replace(" per ", "/")
         if _same_unit(suffix, self.bracketed):
             suffix = ""
@@ -77,74 +97,98 @@ class Header:
 def candidates(
     headers: Sequence[Header], columns: Sequence[Column], options: TableOptions
 ) -> dict[str, list[Header]]:
-    """Return the headers that could be each column, the year among them."""
-    named = {name: _named(headers, text) for name, text in options.names.items()}
-    taken = {header for found in named.values() for header in found}
-    free = [header for header in headers if header not in taken]
-    found = {column.name: [h for h in free if h.fits(column)] for column in columns}
-    years = [h for h in free if h.name in _aliases(YEAR)]
-    return found | {"year": years or [h for h in free if h.name in _aliases(_DATE)]} | named
+    """Return the headers that could be each column. The year is among them."""
+    named = {
+        name: [header for text in texts for header in _named(headers, text)]
+        for name, texts in _typed(headers, options).items()
+    }
+    free = [h for h in headers if not any(h in found for found in named.values())]
+    years = [h for h in free if h.name in _aliases(YEAR)] or [h for h in free if h.is_time]
+    unclaimed = [h for h in free if not h.is_time and not any(map(h.fits, columns))]
+    found = {
+        column.name: [h for h in free if h.fits(column)]
+        + [h for h in unclaimed if h.resembles(column)]
+        for column in columns
+    }
+    return {name: each for name, each in (found | {"year": years} | named).items() if each}
 
 
-def assign(
-    headers: Sequence[Header], columns: Sequence[Column], options: TableOptions, place: str
-) -> dict[str, Header]:
-    """Return the one header of each column that the table has.
-
-    Raises:
-        InputError: A column is missing, or it is unclear which header it has.
-    """
-    found = candidates(headers, columns, options)
-    claimed = {header for fitting in found.values() for header in fitting}
-    unclaimed = [header for header in headers if header not in claimed]
-    assigned: dict[str, Header] = {}
-    for column in (YEAR, *columns):
-        name, key = column.name, options._column_key(column.name)
-        match found[name]:
-            case [header]:
-                for other in (other for other in assigned if assigned[other] == header):
-                    raise InputError(
-                        f"{place}: the header {quoted(header.text)} is ambiguous: it could be "
-                        f"{other} or {name}. Settle it with {options._column_key(other)} or {key}."
-                    )
-                assigned[name] = header
-            case [_, *_] as several:
-                alike = len({header.text for header in several}) == 1
+def check_named(headers: Sequence[Header], options: TableOptions, place: str) -> None:
+    """Refuse a header that the user names, unless the table has exactly one such."""
+    for name, texts in _typed(headers, options).items():
+        key, found = options._column_key(name), [_named(headers, text) for text in texts]
+        for text, each in zip(texts, found, strict=True):
+            if not each:
                 raise InputError(
-                    f"{place}: the {name} column is ambiguous: {_listing(several)} all fit. "
-                    + ("Rename all but one." if alike else f"Choose one with {key}.")
-                )
-            case _ if name in options.names:
-                raise InputError(
-                    f"{place}: no header is {quoted(options.names[name])}, which {key} names. "
+                    f"{place}: no header is {quoted(text)}, which {key} names. "
                     f"The headers are {_listing(headers)}."
                 )
-            case _ if column.required:
+            if each[1:] or found.count(each) > 1:
                 raise InputError(
-                    f"{place}: there is no {name} column among the headers {_listing(headers)}. "
-                    f"Name it with {key}."
+                    f"{place}: {key} is ambiguous: {quoted(text)} is named twice, or several "
+                    f"headers are called so: {_listing(each)}. Name each in full, or rename them."
                 )
-            case _:
-                _refuse_near_miss(unclaimed, column, key, place)
-    return assigned
 
 
-def _refuse_near_miss(headers: Sequence[Header], column: Column, key: str, place: str) -> None:
-    """Keep an optional column from being passed over because its header has an unknown word."""
-    for header in headers:
-        if header.after_aliases(column) and set(header.name).isdisjoint(_REMARKS):
-            raise InputError(
-                f"{place}: {quoted(header.text)} may or may not be the {column.name} column. "
-                f"If it is, name it with {key}. If not, rename it."
-            )
+def choose(
+    column: Column,
+    found: list[Header],
+    headers: Sequence[Header],
+    options: TableOptions,
+    place: str,
+    is_sum: Callable[[Header, list[Header]], bool] = lambda *_: False,
+) -> list[Header]:
+    """Return a column's headers among those that could be it, or ask where that is unclear."""
+    name, key = column.name, options._column_key(column.name)
+    if not found and column.required:
+        raise InputError(
+            f"{place}: there is no {name} column among the headers {_listing(headers)}. "
+            f"Name it with {key}."
+        )
+    fits = [header for header in found if header.fits(column) or column is YEAR]
+    if not found or name in options.names or column.several or found == fits[:1]:
+        return found
+    for header in fits:
+        others = [other for other in found if other != header]
+        if (len(fits) == 1 and "total" in words(header.text)) or is_sum(header, others):
+            return [header]
+    if len({header.text for header in found}) < len(found):
+        fix = "Rename all but one."
+    else:
+        fix = f"Name one with {key}"
+        if found[1:] and not column.text and not column.blanks:
+            fix += f', or sum several, as in "{found[0].text}+{found[1].text}"'
+        fix += "." if column.required else ', or give "none" to leave it out.'
+    cause = f"{place}: the {name} column is ambiguous: {_listing(found)} could be it. {fix}"
+    # A stored scenario must still open if its table has one plain header, or none that begins so.
+    if options.section and (len(fits) == 1 or not any(h.after_aliases(column) for h in found)):
+        warnings.warn(f"{cause} {_listing(fits) or 'None'} is read.", stacklevel=1)
+        if fits or not column.required:
+            return fits
+    raise InputError(cause)
+
+
+def _typed(headers: Sequence[Header], options: TableOptions) -> dict[str, list[str]]:
+    """Return the headers that the user typed for each column: none if it is switched off."""
+    whole = {header.text for header in headers}
+    return {
+        name: [
+            part.strip()
+            for text in ([given] if isinstance(given, str) else given)
+            for part in ([text] if text.strip() in whole else text.split("+"))
+            if part.strip() in whole or part.strip().lower() not in ("none", "")
+        ]
+        for name, given in options.names.items()
+    }
 
 
 def _named(headers: Sequence[Header], text: str) -> list[Header]:
     """Find the header that a user named: as typed, else loosely, else without its unit."""
+    said = words(text) or None
     return (
-        [h for h in headers if h.text == text.strip()]
-        or [h for h in headers if words(text) and words(h.text) == words(text)]
-        or [h for h in headers if words(text) and words(_BRACKETS.sub(" ", h.text)) == words(text)]
+        [h for h in headers if h.text == text]
+        or [h for h in headers if said in (words(h.text), words(h.label))]
+        or [h for h in headers if words(_BRACKETS.sub(" ", h.text)) == said]
         or [h for h in headers if h.name and key_words(text) in (h.name, _without_mass(h.name))]
     )
 

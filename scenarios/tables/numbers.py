@@ -5,14 +5,16 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import compress, count
 
 import numpy as np
 from numpy.typing import NDArray
 
 from landscapes.errors import InputError
-from scenarios.tables.sheets import Cell
-from scenarios.tables.words import listed, quoted
+from landscapes.reading.words import listed, quoted
+from scenarios.tables.columns import Column
+from scenarios.tables.sheets import Cell, Sheet
 
 _BLANKS = listed(
     "-, --, ---, –, —, ., .., ..., ?, na, n/a, n.a., n.a, #n/a, #n/d, nan, null, none, nd, n/d, "
@@ -34,7 +36,7 @@ _PROOF = {
     mark: re.compile(rf"(?=[^.,]*[.,])(?!{_EITHER_MARK.pattern}$){number.pattern}", re.ASCII)
     for mark, number in _NUMBER.items()
 }
-_PLAIN = re.compile(r"[0-9.]*")
+_PLAIN = re.compile(r"[-0-9.]*")
 _HUNDREDS = re.compile(r"[1-9]\d\d")
 _CURRENCY = re.compile(r"^[$€£] ?| ?[$€£]$")
 _STRAY_RATIO = 100
@@ -46,52 +48,56 @@ def is_blank(cell: Cell) -> bool:
 
 
 class Numbers:
-    """The cells of one column, on their way to being numbers.
-
-    Attributes:
-        marks: Each decimal mark that the column proves, with the first cell that proves it.
-    """
+    """The cells of one column, on their way to being numbers."""
 
     def __init__(self, cells: Sequence[Cell], locate: Callable[[int], str], option: str) -> None:
         """Take the cells, a function that names a cell's place, and the decimal mark's option."""
-        self._cells = [_tidy(cell) if isinstance(cell, str) else cell for cell in cells]
-        self._locate = locate
-        self._option = option
-        texts = [cell if isinstance(cell, str) else "" for cell in self._cells]
-        self._unclear = list(_matching(_EITHER_MARK, texts))
-        proofs = sorted((next(_matching(_PROOF[mark], texts), -1), mark) for mark in _PROOF)
-        self.marks = {mark: at for at, mark in proofs if at >= 0}
-        self._plain = bool(_PLAIN.fullmatch("".join(texts)))
+        self._cells, self._locate, self._option = cells, locate, option
+        self._texts = [cell if isinstance(cell, str) else "" for cell in cells]
+        self._plain = None
+        with suppress(ValueError):  # a blank or a bad cell, which the slow way names
+            if _PLAIN.fullmatch("".join(self._texts)):
+                self._plain = np.array(cells, dtype=float)
+        if self._plain is None:
+            self._cells = [_tidy(cell) if isinstance(cell, str) else cell for cell in cells]
+            self._texts = [cell if isinstance(cell, str) else "" for cell in self._cells]
+
+    @cached_property
+    def marks(self) -> dict[str, int]:
+        """Each decimal mark that the column proves, with the first cell that proves it."""
+        possible = ".," if self._plain is None else "."
+        proofs = sorted((next(_matching(_PROOF[m], self._texts), -1), m) for m in possible)
+        return {mark: at for at, mark in proofs if at >= 0}
+
+    @cached_property
+    def _unclear(self) -> list[int]:
+        return list(_matching(_EITHER_MARK, self._texts))
 
     def read(
-        self, stated: str | None, elsewhere: set[str], delimiter: str | None, blanks: bool
+        self, stated: str | None, elsewhere: Callable[[], set[str]], sheet: Sheet, column: Column
     ) -> NDArray[np.float64]:
-        """Return the values.
-
-        Args:
-            stated: The decimal mark that the user gave.
-            elsewhere: The decimal marks that the file's columns prove.
-            delimiter: What separates the file's cells, or None in a workbook.
-            blanks: Whether a blank is NaN rather than an error.
-        """
-        mark = stated or self._decimal_mark(elsewhere, delimiter)
-        values = self._values(mark, blanks)
-        for wrong, cause in ((values < 0, "is negative"), (np.isinf(values), "is infinite")):
+        """Return the values, given the user's decimal mark and those that other columns prove."""
+        mark = stated or self._decimal_mark(elsewhere, sheet.delimiter)
+        values = self._plain
+        if values is None or mark == ",":
+            values = np.array([self._value(at, mark, column) for at in range(len(self._cells))])
+            if not stated and self.marks and len(self._unclear) == 1:
+                # Among 1.25 and 1.5, a lone 1,375 is more likely a slip than a thousandfold more.
+                at = self._unclear[0]
+                grouped = mark not in self._texts[at]
+                if grouped and values[at] > _STRAY_RATIO * np.nanmax(np.delete(values, at)):
+                    raise self._ambiguous(at)
+        negative = (values < 0) & (not column.signed)
+        for wrong, cause in ((negative, "is negative"), (np.isinf(values), "is infinite")):
             if wrong.any():
                 raise self.fault(int(wrong.argmax()), f"{cause}.")
-        if not stated and self.marks and len(self._unclear) == 1:
-            # Among 1.25 and 1.5, a lone 1,375 is more likely a slip than a thousand times more.
-            at = self._unclear[0]
-            grouped = mark not in str(self._cells[at])
-            if grouped and values[at] > _STRAY_RATIO * np.nanmax(np.delete(values, at)):
-                raise self._ambiguous(at)
         return values + 0.0  # no negative zero
 
     def fault(self, at: int, cause: str) -> InputError:
         """Return the error for one cell."""
         return InputError(f"{self._locate(at)}: {quoted(self._cells[at])} {cause}")
 
-    def _decimal_mark(self, elsewhere: set[str], delimiter: str | None) -> str:
+    def _decimal_mark(self, proven: Callable[[], set[str]], delimiter: str | None) -> str:
         if len(self.marks) > 1:
             first, second = self.marks
             raise self.fault(
@@ -104,6 +110,7 @@ class Numbers:
             return next(iter(self.marks), ".")
 
         # Every separator in this column could be either kind, so the rest of the file must tell.
+        elsewhere = proven()
         has_comma = any("," in str(self._cells[at]) for at in self._unclear)
         whole = [cell for cell in self._cells if isinstance(cell, str) and cell.isdecimal()]
         if delimiter == "," and not elsewhere:
@@ -123,20 +130,14 @@ class Numbers:
             f"Give the decimal mark, '.' or ',', with {self._option}.",
         )
 
-    def _values(self, mark: str, blanks: bool) -> NDArray[np.float64]:
-        if self._plain and mark == ".":
-            with suppress(ValueError):  # a blank or a bad cell, which the slow way names
-                return np.array(self._cells, dtype=float)
-        return np.array([self._value(at, mark, blanks) for at in range(len(self._cells))])
-
-    def _value(self, at: int, mark: str, blanks: bool) -> float:
+    def _value(self, at: int, mark: str, column: Column) -> float:
         cell = self._cells[at]
         if not isinstance(cell, str):
             return cell
         if match := _NUMBER[mark].fullmatch(cell):
             return float(cell.translate(_TO_PLAIN[mark]) if match[1] or mark == "," else cell)
         if is_blank(cell):
-            if blanks:
+            if column.blanks:
                 return math.nan
             said = f"{quoted(cell)} gives no value" if cell else "the cell is empty"
             raise InputError(f"{self._locate(at)}: {said}, and this column needs one in every row.")

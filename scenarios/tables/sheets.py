@@ -6,19 +6,25 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice, zip_longest
 from pathlib import Path
 
 from landscapes.errors import InputError
+from landscapes.reading.decoding import decode
+from landscapes.reading.words import quoted
 from scenarios.tables import limits
 from scenarios.tables.columns import TableOptions
-from scenarios.tables.decoding import decode
 
 # Text, or a number that a workbook stores as a number.
 Cell = str | float
 # A row's number, counted from 1 as an editor or a spreadsheet shows it, and its cells.
 Row = tuple[int, Sequence[Cell]]
 
+HEADER_WITHIN_ROWS = 1000
 _DELIMITERS = ",;\t|"
+# Between spaces, a cell is a text in quotes, or a word with any unit in brackets after it.
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]{0,40}[)\]])?)')
+_YEAR_ACROSS = re.compile(r"\s*[XYF]?((?:1[5-9]|2[01])\d\d(?:[-/–]\d\d(?:\d\d)?)?)(?:\.0)?\s*")
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*[\r\n]', re.IGNORECASE)
 
 
@@ -31,12 +37,19 @@ class Sheet:
         rows: Starts a pass through the rows.
         delimiter: None in a workbook.
         name: None in a text file.
+        axes: What the user sees its rows and its columns as.
     """
 
     place: str
     rows: Callable[[], Iterator[Row]]
     delimiter: str | None = None
     name: str | None = None
+    axes: tuple[str, str] = ("row", "column")
+
+    def locate(self, number: int, header: str = "") -> str:
+        """Name a row, or one of its cells."""
+        cell = f", {self.axes[1]} {quoted(header)}" if header else ""
+        return f"{self.place}, {self.axes[0]} {number}{cell}"
 
 
 def read_bytes(path: Path) -> bytes:
@@ -44,7 +57,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
             cause = "this is a folder or a device" if path.exists() else "no such file"
-            raise InputError(f"{path}: {cause}. Give the path of a CSV, TSV or xlsx file.")
+            raise InputError(f"{path}: {cause}. Give the path of a text table or a workbook.")
         limits.check_size(path, path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
         return path.read_bytes()
     except OSError as error:
@@ -63,12 +76,48 @@ def text_sheets(data: bytes, path: Path, options: TableOptions) -> list[Sheet]:
     cells = lines + max(map(text.count, delimiters), default=0)
     limits.check_size(path, cells, limits.MAX_CELLS, "cells")
     utf8 = text.encode(errors="replace")
-    return [Sheet(str(path), partial(_split, utf8, path, mark), mark) for mark in delimiters or ","]
+    marks = [*(delimiters or ","), *" " * (" " in text and not declared)]
+    return [Sheet(str(path), partial(_split, utf8, path, mark), mark) for mark in marks]
+
+
+def turned(sheet: Sheet) -> Sheet:
+    """Return a sheet whose years run across as one whose years run down. Any other is empty."""
+
+    def rows() -> Iterator[Row]:
+        below = sheet.rows()
+        notes: list[Cell] = []
+        for _, cells in islice(below, HEADER_WITHIN_ROWS):
+            years = [_YEAR_ACROSS.fullmatch(str(cell)) for cell in cells]
+            start = next((at for at, year in enumerate(years) if year), 0)
+            if start and years[start + 1 : start + 3] and all(years[start : start + 3]):
+                break
+            notes += cells
+        else:
+            return
+        table = [[year[1] if year else cell for year, cell in zip(years, cells, strict=True)]]
+        table[0][:start] = ["year"] * start
+        for _, cells in below:
+            if any(cell != "" for cell in cells[start + 1 :]) or not re.search(
+                r"\w \w", f"{cells}"
+            ):
+                table.append(list(cells))
+            else:
+                notes += cells
+        size = len(table) * max(map(len, table))
+        limits.check_size(sheet.place, size, limits.MAX_CELLS, "cells")
+        yield 0, ["Note: " + ", ".join(map(str, notes))]
+        yield from enumerate(zip_longest(*table, fillvalue=""), 1)
+
+    return Sheet(sheet.place, rows, sheet.delimiter, sheet.name, ("column", "row"))
 
 
 def _split(utf8: bytes, path: Path, delimiter: str) -> Iterator[Row]:
     lines = io.TextIOWrapper(io.BytesIO(utf8), encoding="utf-8")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
+    if delimiter == " ":
+        for number, line in enumerate(lines, 1):
+            yield number, ["".join(cell) for cell in _SPACED_CELL.findall(line)]
+        return
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     row_of_data = re.compile(rf"(?m)(^|{re.escape(delimiter)})\d{{4}}{re.escape(delimiter)} *\S")
     number = 1
     try:

@@ -22,6 +22,7 @@ from scenarios.tables.columns import TableOptions
 from scenarios.tables.sheets import Cell, Row, Sheet
 from scenarios.tables.xlsx_survey import Faults, Survey
 
+WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DAMAGE = (
     CalamineError,
     EOFError,

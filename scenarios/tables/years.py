@@ -1,14 +1,15 @@
-"""Years, written as numbers or as dates."""
+"""Years, written as numbers, seasons or dates."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from landscapes.errors import InputError
-from scenarios.tables.sheets import Cell
+from scenarios.tables.sheets import Cell, Sheet
 
 _LAST_YEAR = 9_999_999
 _STRAY_YEARS = 1000
@@ -27,36 +28,41 @@ _SPELLINGS = [
         r"([12]\d{3})(?:0[1-9]|1[0-2])[0-3]\d",
     )
 ]
+_SEASON = re.compile(r"(\d{4}) ?[-/–_] ?(\d\d|\d{4})", re.ASCII)
 _EXPONENT = re.compile(r"\d[.,]\d+e\+?0*\d", re.IGNORECASE | re.ASCII)
 
 
+@lru_cache(maxsize=2**15)
 def parse_year(cell: Cell) -> int | None:
-    """Return the year that a cell holds, or None if it holds anything else."""
+    """Return the year that a cell holds, or None. A season goes by its first year."""
     if not isinstance(cell, str):
         return int(cell) if cell.is_integer() and 0 <= cell <= _LAST_YEAR else None
     if len(cell) <= 7 and cell.isdecimal():
         return int(cell)
     text = unicodedata.normalize("NFKC", cell).strip()
+    season = _SEASON.fullmatch(text)
+    if season and str(int(season[1]) + 1).endswith(season[2]):
+        return int(season[1])
     for spelling in _SPELLINGS:
         if match := spelling.fullmatch(text):
             return int("".join(match.groups()))
     return parse_year(float(text.replace(",", "."))) if _EXPONENT.fullmatch(text) else None
 
 
-def check_years(years: NDArray[np.int64], rows: Sequence[int], place: str, repeats: bool) -> None:
+def check_years(years: NDArray[np.int64], rows: Sequence[int], sheet: Sheet, repeats: bool) -> None:
     """Refuse years that repeat when they may not, or that cannot be what was meant."""
     distinct, counts = np.unique(years, return_counts=True)
     if not repeats and len(distinct) < len(years):
         year = distinct[counts > 1][0]
         first, second = (rows[at] for at in np.flatnonzero(years == year)[:2])
         raise InputError(
-            f"{place}: the year {year} is repeated, in rows {first} and {second}. "
-            "Give each year one row."
+            f"{sheet.place}: the year {year} is repeated, in {sheet.axes[0]}s {first} and {second}. "
+            "Give each year once."
         )
     gaps = np.diff(distinct)
     if len(gaps) and gaps.min() in (365, 366):
         raise InputError(
-            f"{place}, row {rows[0]}: the years, such as {years[0]}, are a spreadsheet's day "
+            f"{sheet.locate(rows[0])}: the years, such as {years[0]}, are a spreadsheet's day "
             "numbers. Format them as dates, or write them as years."
         )
     if len(gaps) < 2:
@@ -65,6 +71,6 @@ def check_years(years: NDArray[np.int64], rows: Sequence[int], place: str, repea
     for year, gap in ((distinct[0], gaps[0]), (distinct[-1], gaps[-1])):
         if gap >= _STRAY_YEARS and gap > 5 * (span - gap):
             raise InputError(
-                f"{place}, row {rows[int(np.argmax(years == year))]}: the year {year} lies "
+                f"{sheet.locate(rows[int(np.argmax(years == year))])}: the year {year} lies "
                 f"{gap:,} years from all the others. Is it mistyped?"
             )

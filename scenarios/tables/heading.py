@@ -1,0 +1,137 @@
+"""Where a file's header is: in which sheet, at which delimiter, and in which rows."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from pathlib import Path
+
+from landscapes.errors import InputError
+from landscapes.reading.units import parse_mass, starts_unit
+from landscapes.reading.words import key_words
+from scenarios.tables.columns import Column, TableOptions
+from scenarios.tables.headers import Header, candidates
+from scenarios.tables.numbers import is_blank
+from scenarios.tables.sheets import HEADER_WITHIN_ROWS, Sheet, read_bytes, text_sheets, turned
+from scenarios.tables.workbooks import WORKBOOK_STARTS, workbook_sheets
+
+FIGURE = re.compile(r"[^\w]*\d")
+NOTE = re.compile(r"\s*(#+(\s|$)|(sources?|notes?|fuentes?|notas?)\b)", re.IGNORECASE)
+_HEADER_WITHIN_CELLS = 50_000
+_LONGEST_HEADER = 200
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The rows of a sheet, from ``first`` to ``last``, that look most like its header.
+
+    Attributes:
+        width: Its number of cells, empty ones included.
+        found: The headers that could be each column.
+        score: Whether it has every column that is needed, how many of the columns it has, and
+            how many of its cells are words.
+    """
+
+    sheet: Sheet
+    first: int
+    last: int
+    width: int
+    headers: list[Header]
+    found: dict[str, list[Header]]
+    score: tuple[bool, int, int]
+
+    @property
+    def place(self) -> str:
+        """Where it is, for messages."""
+        return self.sheet.locate(self.first)
+
+
+def find_heading(
+    path: Path, columns: Sequence[Column], options: TableOptions, yearly: bool
+) -> Heading:
+    """Return the header asked for. Spaces, and years that run across, are tried last."""
+    data = read_bytes(path)
+    split = workbook_sheets if data.startswith(WORKBOOK_STARTS) else text_sheets
+    sheets = split(data, path, options)
+    usual = [sheet for sheet in sheets if sheet.delimiter != " "]
+    headings, errors = [], []
+    for attempt in (usual, sheets[len(usual) :], map(turned, sheets if yearly else ())):
+        for sheet in attempt:
+            try:
+                headings += _best_heading(sheet, columns, options, yearly)
+            except InputError as error:
+                if sheet.name is not None:
+                    raise
+                errors.append(error)  # quotation marks may go astray under the wrong delimiter
+        if complete := [heading for heading in headings if heading.score[0]]:
+            break
+    if not complete and (errors or not headings):
+        raise errors[0] if errors else InputError(f"{path} is empty.")
+    names = [repr(heading.sheet.name) for heading in complete if heading.sheet.name is not None]
+    if len(names) > 1:
+        raise InputError(
+            f"{path}: the sheets {', '.join(names)} each hold such a table. "
+            f"Choose one with {options._key('sheet')}."
+        )
+    return max(headings, key=lambda heading: heading.score)
+
+
+def _best_heading(
+    sheet: Sheet, columns: Sequence[Column], options: TableOptions, yearly: bool
+) -> list[Heading]:
+    needed = {column.name for column in columns if column.required}
+    needed |= {"year"} if yearly else set()
+
+    def heading(first: int, last: int, texts: Sequence[str], labels: Sequence[str]) -> Heading:
+        headers = [Header.parse(at, text, labels[at]) for at, text in enumerate(texts) if text]
+        found = candidates(headers, columns, options)
+        complete = needed <= found.keys() and len(headers) > bool(columns)
+        wordy = sum(not FIGURE.match(header.text) for header in headers)
+        score = (complete, len(found), wordy)
+        return Heading(sheet, first, last, len(texts), headers, found, score)
+
+    best = above = None
+    seen = 0
+    for number, cells in islice(sheet.rows(), HEADER_WITHIN_ROWS):
+        texts = [str(cell)[:_LONGEST_HEADER].strip() for cell in cells]
+        seen += sum(map(bool, texts))
+        has_figures = any(FIGURE.match(text) and not parse_mass(key_words(text)) for text in texts)
+        settled = bool(best and best.score[0])
+        if seen > _HEADER_WITHIN_CELLS or (settled and has_figures and not NOTE.match(texts[0])):
+            break
+        if all(map(is_blank, texts)):
+            continue
+        if sheet.delimiter == " " and texts[0] == "#":  # as NumPy saves a header
+            del texts[0]
+        row = heading(number, number, texts, texts)
+        stands_alone = row.score[0] and len({h.text for h in row.headers}) == len(row.headers)
+        if stands_alone and (not best or row.score > best.score or sheet.delimiter == " "):
+            best = row
+        elif above and not has_figures and not NOTE.match(texts[0]) and (yearly or not settled):
+            labels = [*texts, *[""] * above.width]
+            pair = heading(above.first, number, list(_stacked(above, texts)), labels)
+            if pair.score[0] and len(above.headers) + above.headers[0].position > 1:
+                row = pair
+                best = pair if best is above or not settled else best
+        best = row if not best or row.score > best.score else best
+        above = row
+    return [best] if best else []
+
+
+def _stacked(above: Heading, below: list[str]) -> Iterator[str]:
+    """Join a row to the header above it, where one cell may span several, as merged cells do."""
+    tops = {header.position: header for header in above.headers}
+    spans: list[tuple[str, str]] = []
+    top = ""
+    for at, (text, _) in enumerate(zip_longest(below, range(above.width), fillvalue="")):
+        top, text = tops[at].text if at in tops else top, "" if is_blank(text) else str(text)
+        time = next((h.text for h in (tops.get(at), Header.parse(at, text)) if h and h.is_time), "")
+        top = "" if time else top
+        spans.append((time, "") if time else (top if text or at in tops else "", text))
+    for top, text in spans:
+        if not top or not text or top == text:
+            yield top or text
+        elif starts_unit(key_words(text)) or sum(top == other for other, _ in spans[:500]) == 1:
+            yield f"{top} ({text.strip('()[]')})"
+        else:
+            yield f"{top} {text}"

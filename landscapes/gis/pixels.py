@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.interpolate import make_interp_spline
 
+from landscapes.compiling import compiled
 from landscapes.gis.projection import Projection, unit_m
 from landscapes.gis.raster import MAX_PIXELS, Raster
 from landscapes.grid import Floats, Grid
@@ -110,7 +110,7 @@ def _corners(
     return x_m, y_m
 
 
-@njit(cache=True)
+@compiled
 def _spread(across: Floats, down: Floats, amounts: Floats, totals: Floats) -> None:
     rows, columns = totals.shape
     for i in range(amounts.shape[0]):
@@ -138,7 +138,7 @@ def _spread(across: Floats, down: Floats, amounts: Floats, totals: Floats) -> No
                         totals[row, column] += amounts[i, j] * abs(overlap) / area
 
 
-@njit(cache=True)
+@compiled
 def _area_under(x0: float, y0: float, x1: float, y1: float) -> float:
     """Return the signed area between an edge and y = 0, within the unit square."""
     start, end = min(max(x0, 0.0), 1.0), min(max(x1, 0.0), 1.0)

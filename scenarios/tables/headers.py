@@ -100,7 +100,7 @@ def candidates(
     """Return the headers that could be each column. The year is among them."""
     named = {
         name: [header for text in texts for header in _named(headers, text)]
-        for name, texts in _typed(headers, options).items()
+        for name, texts in typed_headers(headers, options).items()
     }
     free = [h for h in headers if not any(h in found for found in named.values())]
     years = [h for h in free if h.name in _aliases(YEAR)] or [h for h in free if h.is_time]
@@ -115,7 +115,7 @@ def candidates(
 
 def check_named(headers: Sequence[Header], options: TableOptions, place: str) -> None:
     """Refuse a header that the user names, unless the table has exactly one such."""
-    for name, texts in _typed(headers, options).items():
+    for name, texts in typed_headers(headers, options).items():
         key, found = options._column_key(name), [_named(headers, text) for text in texts]
         for text, each in zip(texts, found, strict=True):
             if not each:
@@ -168,7 +168,7 @@ def choose(
     raise InputError(cause)
 
 
-def _typed(headers: Sequence[Header], options: TableOptions) -> dict[str, list[str]]:
+def typed_headers(headers: Sequence[Header], options: TableOptions) -> dict[str, list[str]]:
     """Return the headers that the user typed for each column: none if it is switched off."""
     whole = {header.text for header in headers}
     return {

@@ -10,7 +10,7 @@ from landscapes.errors import InputError
 from landscapes.reading.units import parse_mass, starts_unit
 from landscapes.reading.words import key_words
 from scenarios.tables.columns import Column, TableOptions
-from scenarios.tables.headers import Header, candidates
+from scenarios.tables.headers import Header, candidates, typed_headers
 from scenarios.tables.numbers import is_blank
 from scenarios.tables.sheets import HEADER_WITHIN_ROWS, Sheet, read_bytes, text_sheets, turned
 from scenarios.tables.workbooks import WORKBOOK_STARTS, workbook_sheets
@@ -28,8 +28,8 @@ class Heading:
     Attributes:
         width: Its number of cells, empty ones included.
         found: The headers that could be each column.
-        score: Whether it has every column that is needed, how many of the columns it has, and
-            how many of its cells are words.
+        score: Whether it has every column that is needed (1), and plainly (2); how many of the
+            columns it has; and how many of its cells are words.
     """
 
     sheet: Sheet
@@ -38,7 +38,7 @@ class Heading:
     width: int
     headers: list[Header]
     found: dict[str, list[Header]]
-    score: tuple[bool, int, int]
+    score: tuple[int, int, int]
 
     @property
     def place(self) -> str:
@@ -67,13 +67,14 @@ def find_heading(
             break
     if not complete and (errors or not headings):
         raise errors[0] if errors else InputError(f"{path} is empty.")
-    names = [repr(heading.sheet.name) for heading in complete if heading.sheet.name is not None]
+    best = max(headings, key=lambda heading: heading.score)
+    names = [repr(h.sheet.name) for h in complete if h.sheet.name and h.score[0] == best.score[0]]
     if len(names) > 1:
         raise InputError(
             f"{path}: the sheets {', '.join(names)} each hold such a table. "
             f"Choose one with {options._key('sheet')}."
         )
-    return max(headings, key=lambda heading: heading.score)
+    return best
 
 
 def _best_heading(
@@ -86,8 +87,12 @@ def _best_heading(
         headers = [Header.parse(at, text, labels[at]) for at, text in enumerate(texts) if text]
         found = candidates(headers, columns, options)
         complete = needed <= found.keys() and len(headers) > bool(columns)
+        plain = {c.name for c in columns if any(h.fits(c) for h in found.get(c.name, ()))}
+        plain |= found.keys() & {"year", *options.names}
+        named = {name for name, texts in typed_headers(headers, options).items() if texts}
+        is_plain = needed | named <= plain and len(plain) > yearly
         wordy = sum(not FIGURE.match(header.text) for header in headers)
-        score = (complete, len(found), wordy)
+        score = (complete * (1 + is_plain), len(found), wordy)
         return Heading(sheet, first, last, len(texts), headers, found, score)
 
     best = above = None

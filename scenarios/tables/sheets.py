@@ -97,9 +97,7 @@ def turned(sheet: Sheet) -> Sheet:
         table = [[year[1] if year else cell for year, cell in zip(years, cells, strict=True)]]
         table[0][:start] = ["year"] * start
         for _, cells in below:
-            if any(cell != "" for cell in cells[start + 1 :]) or not re.search(
-                r"\w \w", f"{cells}"
-            ):
+            if any(re.search(r"\d", str(cell)) for cell in cells[start:]):
                 table.append(list(cells))
             else:
                 notes += cells

@@ -56,8 +56,8 @@ def check_years(years: NDArray[np.int64], rows: Sequence[int], sheet: Sheet, rep
         year = distinct[counts > 1][0]
         first, second = (rows[at] for at in np.flatnonzero(years == year)[:2])
         raise InputError(
-            f"{sheet.place}: the year {year} is repeated, in {sheet.axes[0]}s {first} and {second}. "
-            "Give each year once."
+            f"{sheet.place}: the year {year} is repeated, in {sheet.axes[0]}s {first} and "
+            f"{second}. Give each year once."
         )
     gaps = np.diff(distinct)
     if len(gaps) and gaps.min() in (365, 366):

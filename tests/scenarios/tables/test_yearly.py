@@ -59,7 +59,7 @@ def test_totals_and_notes_below_are_skipped(read, below):
         "19O7,,",
         "1907*,5,1",
         "1907.5,5,1",
-        "1907/08,5,1",
+        "1907/09,5,1",
         "1/1/07,5,1",
         "1907 (from the ledger),1950,",
         "nineteen hundred and seven,1950,",
@@ -186,7 +186,7 @@ def test_the_option_or_other_cells_settle_a_number(read, rows, decimal, catch):
         ("year,catch\n1905,1\n\nyear,rubber\n1906,2\n", "row 4, column 'year'"),
         ("year,catch\n1828,1\n2193,2\n", "day numbers"),
         ("year,catch (kt)\n1905,1e308\n", "too large to convert"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "old .xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged"),
     ],
 )
 def test_a_broken_table_is_refused_with_its_cause(refusal, text, cause):

@@ -35,14 +35,10 @@ class Setup(Parameters):
     start_year: int = parameter(1981, "The first year.", ge=-100_000, le=100_000)
     end_year: int = parameter(2030, "The last year, inclusive.", ge=-100_000, le=100_000)
     resource: Resource = parameter({}, "What is harvested, and its unit.", validate_default=True)
-    landscape: AnyLandscape = parameter(
-        {}, "The region and its stands of shrub.", validate_default=True
-    )
-    stock: Stock = parameter(
-        {}, "How much shrub there is at the start, and how it grows.", validate_default=True
-    )
+    landscape: AnyLandscape = parameter({}, "The region and its stands.", validate_default=True)
+    stock: Stock = parameter({}, "The stock at the start, and how it grows.", validate_default=True)
     zones: ZoneFile | None = parameter(None, "Polygons by which harvest is managed and reported.")
-    harvesters: Staffing = parameter({}, "The crews that gather the shrub.", validate_default=True)
+    harvesters: Staffing = parameter({}, "The crews that do the harvesting.", validate_default=True)
     harvest: AnyRule = parameter(..., "The rule that sets how much is taken.")
     rules: dict[str, AnyRule] = parameter({}, "Further rules, each under its own name.")
     markets: dict[str, Plant] = parameter({}, "Markets, such as factories or ports, by any name.")

@@ -11,12 +11,15 @@ from landscapes.units import mass_t, same_unit
 class Resource(Parameters):
     """What is harvested. Reports, figures, messages and controls use its name and unit."""
 
-    name: str = parameter("shrub", "Its name, as it would stand in mid-sentence.", min_length=1)
+    name: str = parameter(
+        "shrub", "Its name, as it would stand in mid-sentence.", min_length=1, max_length=60
+    )
     unit: str = parameter(
         "t",
         'The unit in which amounts are shown, and may be typed, as in "300 individuals". A bare '
         "number is always in the unit that its key names.",
         min_length=1,
+        max_length=30,
     )
     t_per_unit: float | None = parameter(
         None, "The weight of one unit, unless it is a weight such as kg or lb.", gt=0, le=1e9

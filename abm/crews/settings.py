@@ -68,7 +68,7 @@ class Staffing(CrewKind):
     )
     max_take_kg: float = parameter(
         1200.0,
-        "The most that a worker gathers in a day: in dense shrub, on easy ground, with no travel.",
+        "The most that a worker gathers in a day: on dense stands and easy ground, with no travel.",
         "kg/worker-day",
         "assumed",
         gt=0,
@@ -76,7 +76,7 @@ class Staffing(CrewKind):
     )
     half_density_t_per_ha: float = parameter(
         1.0,
-        "The density of shrub at which a worker gathers half of max_take_kg.",
+        "The density at which a worker gathers half of max_take_kg.",
         "t/ha",
         "assumed",
         ge=1e-6,

@@ -19,8 +19,7 @@ class Economics(Parameters):
     currency: str = parameter("pesos", "The name of the money.")
     price_per_t: Stepped = parameter(
         40.0,
-        "What shrub fetches at the market: one number, or a table of the years in which it "
-        "changes.",
+        "What it fetches at the market: one number, or a table of the years in which it changes.",
         "money/t",
         "sourced",
     )
@@ -32,7 +31,7 @@ class Economics(Parameters):
     )
     haul_per_t_km: float = parameter(0.1, "The cost of hauling.", "money/t/km", "assumed", ge=0)
     market_cost_per_t: float = parameter(
-        0.0, "The market's cost of handling a tonne of shrub.", "money/t", "assumed", ge=0
+        0.0, "The market's cost of handling a tonne.", "money/t", "assumed", ge=0
     )
     market_cost_per_year: float = parameter(
         0.0, "The fixed cost of each open market.", "money/year", "assumed", ge=0

@@ -22,7 +22,7 @@ class Plantation(Place, Dated):
 
     area_ha: float = parameter(..., "The area of all its fields.", "ha", gt=0, le=1e8)
     yield_t_per_ha: float = parameter(
-        10.0, "The shrub on a hectare of ripe crop.", "t/ha", "assumed", gt=0, le=1000
+        10.0, "The yield of a hectare of ripe crop.", "t/ha", "assumed", gt=0, le=1000
     )
     years_to_ripen: int = parameter(6, "From sowing to harvest.", "years", "sourced", ge=1, le=100)
 

@@ -19,7 +19,7 @@ from landscapes.places import ShrubMap
 
 
 class Stock(Parameters):
-    """How much shrub there is at the start, and how it grows."""
+    """The stock at the start, and how it grows."""
 
     alternatives = (("initial_t", "initial_share", "initial"),)
 

@@ -14,14 +14,14 @@ from landscapes.places import MapFile
 
 
 class LandscapeKind(Part):
-    """The region: a grid of cells, the stands of shrub on it, and the terrain."""
+    """The region: a grid of cells, the stands on it, and the terrain."""
 
     selector = "kind"
     default_name = "cedros"
     registry: ClassVar[dict[str, Any]] = {}
 
     cell_km: float = parameter(
-        1.0, "The side of a grid cell. A cell that holds shrub is a stand.", "km", ge=0.001, le=100
+        1.0, "The side of a grid cell. A cell that holds stock is a stand.", "km", ge=0.001, le=100
     )
     seed: int = parameter(1, "The random seed of synthetic stands.", ge=0, lt=2**63)
     even_stands: bool = parameter(
@@ -58,7 +58,7 @@ class Generated(LandscapeKind):
 
     capacity_t: float = parameter(
         606_000.0,
-        "The carrying capacity, K: the most shrub that all stands together can hold.",
+        "The carrying capacity, K: the most that all stands together can hold.",
         "t",
         "sourced",
         gt=0,

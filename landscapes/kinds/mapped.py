@@ -24,10 +24,10 @@ class Mapped(LandscapeKind, ShrubMap):
     name = "file"
 
     terrain: MapFile | None = parameter(None, "A raster of elevation in metres.")
-    region: MapFile | None = parameter(None, "Polygons outside which shrub is left out.")
+    region: MapFile | None = parameter(None, "Polygons outside which stands are left out.")
     roads: RoadMap | None = parameter(None, "Lines along which hauling is cheaper.")
     markets: MapFile | None = parameter(
-        None, "Points where markets buy the shrub. Without any, one lies at the stands' centre."
+        None, "Points where markets buy the harvest. Without any, one lies at the stands' centre."
     )
     road_cost: float = parameter(
         0.3,
@@ -74,7 +74,7 @@ class Mapped(LandscapeKind, ShrubMap):
         outside_t = float((capacity_t * (1 - kept)).sum())
         if not (capacity_t * kept).any():
             raise InputError(
-                f"{self.region.file}: landscape.region overlaps no shrub of {self.file}."
+                f"{self.region.file}: landscape.region overlaps no stand of {self.file}."
             )
         if outside_t > 0.001 * capacity_t.sum():
             warnings.warn(

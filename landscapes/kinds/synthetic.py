@@ -24,7 +24,7 @@ class Patchy(Generated):
 
     radius_km: float = parameter(130.0, "The region's radius.", "km", "sourced", gt=0, le=5000)
     cover: float = parameter(
-        0.06, "The share of the region that holds shrub.", "", "sourced", gt=0, le=1
+        0.06, "The share of the region that stands cover.", "", "sourced", gt=0, le=1
     )
     patch_km: float = parameter(5.0, "The width of a typical patch.", "km", "assumed", gt=0, le=1e3)
     density_cv: float = parameter(

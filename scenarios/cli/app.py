@@ -27,7 +27,7 @@ COMMANDS: tuple[str, ...] = (
 )
 
 app = typer.Typer(
-    help="Simulate the harvest of wild shrub on a map, beside the aggregate models.",
+    help="Simulate the harvest of a wild resource on a map, beside the aggregate models.",
     epilog="Example: guayule run cedros-history --out results/history",
     no_args_is_help=True,
     add_completion=False,

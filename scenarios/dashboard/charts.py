@@ -38,13 +38,13 @@ class Charts:
         self.mass = mass = panels.mass_of(run)
         # The first scales. The years drawn here give the legends their entries.
         tops = run.landscape.capacity_t, run.scenario.harvesters.max_take_kg / 2, _asked_t(run)
-        for ax, top, unit in zip(self.axes, tops, (mass.tonnes, 1, mass.tonnes), strict=True):
+        for ax, top, unit in zip(self.axes, tops, (mass.size, 1, mass.size), strict=True):
             ax.update_datalim([(run.scenario.start_year, top / unit)])
         years = self._draw_years(frame)
         inventories = ("stock_start_t", "stock_end_t")
-        panels.draw_record(stock, run, *inventories, scale=mass.tonnes, label="Inventory")
+        panels.draw_record(stock, run, *inventories, scale=mass.size, label="Inventory")
         panels.draw_record(take, run, "kg_per_worker_day")
-        panels.draw_record(harvest, run, "harvest_t", scale=mass.tonnes)
+        panels.draw_record(harvest, run, "harvest_t", scale=mass.size)
         if pinned:
             self._draw_pinned(pinned.so_far)
         labels = ("Stock ({})", "Daily take\n(kg a worker)", "Harvest\n({} a year)")
@@ -81,7 +81,7 @@ class Charts:
 
     def _draw_years(self, frame: Frame) -> list[Artist]:
         """Add the run's lines as animated artists, which a full draw leaves out."""
-        run, (stock, take, harvest), tonnes = frame.so_far, self.axes, self.mass.tonnes
+        run, (stock, take, harvest), tonnes = frame.so_far, self.axes, self.mass.size
         edges, annual = _edges(run), run.annual.astype(float)
         agents_t = np.append(annual.stock_start_t, frame.stock_t.sum())
         line_t = np.append(run.aggregate.initial_t or 0.0, annual.aggregate_stock_end_t)
@@ -109,7 +109,7 @@ class Charts:
         return artists
 
     def _draw_pinned(self, run: RunData) -> None:
-        (stock, take, harvest), annual, tonnes = self.axes, run.annual, self.mass.tonnes
+        (stock, take, harvest), annual, tonnes = self.axes, run.annual, self.mass.size
         style: dict[str, Any] = {"color": MUTED, "label": "Pinned"}
         stock_t = np.append(annual.stock_start_t.iloc[0], annual.stock_end_t)
         stock.plot(_edges(run), stock_t / tonnes, **style)

@@ -13,8 +13,9 @@ from scenarios.dashboard.live import Frame, LiveRun
 from scenarios.dashboard.stand_map import LAYERS, StandMap
 from scenarios.dashboard.tab import Tab
 from scenarios.figures.panels import mass_of
-from scenarios.results.rounding import Mass, rounded
+from scenarios.results.rounding import rounded
 from scenarios.results.scenario_file import scenario_text
+from scenarios.results.units import Scale
 from scenarios.schema.loading import load
 
 _COLUMNS = ("Stock", "Aggregate", "Harvest", "Shortfall", "Daily take")
@@ -116,7 +117,7 @@ def _listed(changes: list[str]) -> str:
     return ", ".join(changes[:_MOST_DIFFERENCES]) + (f" and {more} more" if more > 0 else "")
 
 
-def _figures(frame: Frame, now: Frame, mass: Mass) -> list[str]:
+def _figures(frame: Frame, now: Frame, mass: Scale) -> list[str]:
     """Return a run's numbers at the moment of ``now``, with a dash for each that it lacks."""
     run, (year, at_end) = frame.so_far, now.moment
     rows = run.annual[run.annual.year == year]

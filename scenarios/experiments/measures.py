@@ -6,30 +6,42 @@ from numpy.typing import ArrayLike
 
 from landscapes.errors import InputError, suggest
 from scenarios.experiments.replicates import Estimate, chance_of, mean_of
+from scenarios.results.units import Scale, Units
 from scenarios.schema.scenario import Scenario
 
 
 class Measure(NamedTuple):
     """A column of ``runs.csv``."""
 
-    label: str
+    words: str
+    unit: str = ""  # as stored: t, or kg of a daily take
+    period: str = ""
     is_chance: bool = False  # 0 or 1 in a run
     is_money: bool = False
 
+    def label(self, units: Units) -> str:
+        """Return its name, with the unit in which it is shown."""
+        unit = f"{self.scale(units).unit} {self.period}".strip()
+        return f"{self.words} ({unit})" if unit else self.words
+
+    def scale(self, units: Units) -> Scale:
+        """Return what turns its stored values into that unit."""
+        return {"t": units.plain, "kg": units.take}.get(self.unit, Scale("", 1))
+
 
 MEASURES = {
-    "final_stock_t": Measure("Final stock (t)"),
-    "total_harvest_t": Measure("Total harvest (t)"),
-    "mean_harvest_t": Measure("Mean harvest (t a year)"),
-    "sustained_yield_t": Measure("Sustained yield (t a year)"),
+    "final_stock_t": Measure("Final stock", "t"),
+    "total_harvest_t": Measure("Total harvest", "t"),
+    "mean_harvest_t": Measure("Mean harvest", "t", "a year"),
+    "sustained_yield_t": Measure("Sustained yield", "t", "a year"),
     "harvest_cv": Measure("Harvest's variability (SD/mean)"),
-    "lowest_stock_t": Measure("Lowest stock (t)"),
+    "lowest_stock_t": Measure("Lowest stock", "t"),
     "collapsed": Measure("Chance of collapse", is_chance=True),
-    "total_shortfall_t": Measure("Total shortfall (t)"),
+    "total_shortfall_t": Measure("Total shortfall", "t"),
     "fell_short": Measure("Chance of a shortfall", is_chance=True),
     "years_supplied": Measure("Years before a shortfall"),
-    "kg_per_worker_day": Measure("Take (kg a worker-day)"),
-    "aggregate_final_stock_t": Measure("Aggregate final stock (t)"),
+    "kg_per_worker_day": Measure("Take", "kg", "a worker-day"),
+    "aggregate_final_stock_t": Measure("Aggregate final stock", "t"),
     "earnings_per_worker_day": Measure("Earnings a worker-day", is_money=True),
     "net_present_value": Measure("Net present value", is_money=True),
 }

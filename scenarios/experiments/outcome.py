@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from landscapes.resource import Resource
 from scenarios.experiments.running.runner import Runner
+from scenarios.results.units import Units
 from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
 
@@ -22,6 +24,16 @@ class Outcome(NamedTuple):
     scenario: Scenario
     runner: Runner
     details: dict[str, Any]
+
+    @property
+    def units(self) -> Units:
+        """How amounts are shown: in tonnes, if the runs do not share one unit."""
+        resource = self.scenario.resource
+        varied = [*self.summary.get("varied", ()), *self.tables.get("indices", {}).get("key", ())]
+        weights = {scenario.resource.unit_t for scenario in self.runner.given}
+        if len(weights) > 1 or any(key.startswith("resource") for key in varied):
+            resource = Resource(name=resource.name)
+        return Units.at(resource, 0)
 
 
 def conclude(

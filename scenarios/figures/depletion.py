@@ -122,7 +122,8 @@ def plot_depletion(
         ax.set_title(title, y=1)  # without y, Matplotlib makes and measures the hidden ticks
     image, figure = panels[0].images[-1], panels[0].figure
     bar = figure.colorbar(image, bar_ax, panels, location="bottom", shrink=0.6, aspect=35, pad=0.02)
-    draw_key(bar, DEPLETION_LABEL, landscape, any(closed.any() for *_, closed in maps))
+    label = f"{result.units.title}: share of the stand's capacity gone (%)"
+    draw_key(bar, label, landscape, any(closed.any() for *_, closed in maps))
     return as_given(panels, axes)
 
 

@@ -27,14 +27,10 @@ from scenarios.figures.style import (
     new_figure,
 )
 from scenarios.results.data import RunData
+from scenarios.results.units import Scale, Units
 
 THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
-_SWEPT = {"final_stock_t": "Final stock (t)", "mean_harvest_t": "Mean harvest (t a year)"}
-_TRACED = {
-    "stock_end_t": "Stock (t). Dotted: the aggregate model under the same demand",
-    "harvest_t": "Harvest (t)",
-    "kg_per_worker_day": "Take (kg a worker-day)",
-}
+_SWEPT = ("final_stock_t", "mean_harvest_t")
 _BARS = {
     "morris": {"mu_star": "Mean size of effect, mu*", "sigma": "Its spread, sigma"},
     "sobol": {"total": "Total", "first": "First order"},
@@ -42,13 +38,15 @@ _BARS = {
 
 
 @house_style()
-def swept(runs: pd.DataFrame, key: str, coloured: str | None) -> Figure:
+def swept(runs: pd.DataFrame, key: str, coloured: str | None, units: Units) -> Figure:
     """Draw each run, and the means, against one key."""
     figure, axes = panels(len(_SWEPT))
     numeric = runs[key].dtype.kind in "if"
     runs = runs.assign(x=runs[key] if numeric else runs[key].astype(str))
+    runs = runs.assign(**{column: units.plain.of(runs[column]) for column in _SWEPT})
     groups = list(runs.groupby(coloured, sort=False)) if coloured else [(None, runs)]
-    for ax, (column, label) in zip(axes, _SWEPT.items(), strict=True):
+    for ax, column in zip(axes, _SWEPT, strict=True):
+        label = MEASURES[column].label(units)
         for (value, group), colour in zip(groups, PALETTE, strict=False):
             means = group.groupby("x", sort=numeric)[column].mean()
             ax.plot(group.x, group[column], ".", color=colour, alpha=0.3)
@@ -69,17 +67,24 @@ def swept(runs: pd.DataFrame, key: str, coloured: str | None) -> Figure:
 @house_style()
 def trajectories(outcome: Outcome) -> Figure:
     """Draw each scenario's median and band through the years."""
-    figure, axes = panels(len(_TRACED), across=1, height_in=2.3)
+    plain, take = outcome.units.plain, outcome.units.take
+    traced = {
+        "stock_end_t": (plain, "Stock ({}). Dotted: the aggregate model under the same demand"),
+        "harvest_t": (plain, "Harvest ({})"),
+        "kg_per_worker_day": (take, "Take ({} a worker-day)"),
+    }
+    figure, axes = panels(len(traced), across=1, height_in=2.3)
     groups = outcome.tables["trajectories"].groupby("scenario", sort=False)
     for (label, bands), colour in zip(groups, PALETTE, strict=False):
-        axes[0].plot(bands.year, bands.aggregate_stock_end_t_median, ":", c=colour, lw=1.2)
-        for ax, column in zip(axes, _TRACED, strict=True):
-            low, high = bands[f"{column}_low"], bands[f"{column}_high"]
+        aggregate = plain.of(bands.aggregate_stock_end_t_median)
+        axes[0].plot(bands.year, aggregate, ":", c=colour, lw=1.2)
+        for ax, (column, (scale, _)) in zip(axes, traced.items(), strict=True):
+            low, mid, high = (scale.of(bands[f"{column}_{n}"]) for n in ("low", "median", "high"))
             ax.fill_between(bands.year, low, high, color=colour, alpha=0.2, lw=0)
             # The space keeps a label that starts with an underscore in the legend.
-            ax.plot(bands.year, bands[f"{column}_median"], c=colour, label=f" {label}")
-    for ax, heading in zip(axes, _TRACED.values(), strict=True):
-        ax.set(title=heading, ylim=0, xlim=axes[0].get_xlim())
+            ax.plot(bands.year, mid, c=colour, label=f" {label}")
+    for ax, (scale, heading) in zip(axes, traced.values(), strict=True):
+        ax.set(title=heading.format(scale.unit), ylim=0, xlim=axes[0].get_xlim())
         ax.yaxis.set_major_formatter(THOUSANDS)
         ax.locator_params(axis="x", integer=True)
     shared_legend(figure, axes[0])
@@ -112,18 +117,24 @@ def yield_curves(outcome: Outcome) -> Figure:
     summary, (aggregate, own) = outcome.summary, growth_curves(outcome.scenario)
     figure = new_figure()
     ax = figure.add_subplot()
-    lines = {aggregate: ("-", "Aggregate")}
+    lines, scale = {aggregate: ("-", "Aggregate")}, outcome.units.plain
     lines.setdefault(own, (":", "With the stands' growth and K"))
     for line, (dashes, name) in lines.items():
         stock_t = np.linspace(0, line.capacity_t, 200)
         label = f"{name}: {line.label}, a = {line.a:.5g}"
-        ax.plot(stock_t, line.growth_t(stock_t), dashes, c=AGGREGATE, label=label)
+        ax.plot(
+            *scale.of(np.array([stock_t, line.growth_t(stock_t)])), dashes, c=AGGREGATE, label=label
+        )
     if "curve" in outcome.tables:
-        curve = outcome.tables["curve"]
-        ax.plot(curve.stock_t, curve.yield_t, "o-", c=AGENTS, label="Spatial, taking a fixed share")
-    ax.axhline(summary["agents_msy_t"], c=AGENTS, ls="--", lw=1, label="Spatial, largest quota")
-    ax.axhspan(*np.nan_to_num(summary["agents_msy_interval_t"]), color=AGENTS, alpha=0.15, lw=0)
-    ax.set(xlabel="Stock after harvest (t)", ylabel="Yield (t a year)", xlim=0, ylim=0)
+        points = scale.of(outcome.tables["curve"][["stock_t", "yield_t"]].to_numpy().T)
+        ax.plot(*points, "o-", c=AGENTS, label="Spatial, taking a fixed share")
+    quota = scale.of(summary["agents_msy_t"])
+    ax.axhline(quota, c=AGENTS, ls="--", lw=1, label="Spatial, largest quota")
+    interval = scale.of(np.nan_to_num(summary["agents_msy_interval_t"]))
+    ax.axhspan(*interval, color=AGENTS, alpha=0.15, lw=0)
+    ax.set(xlabel=f"Stock after harvest ({scale.unit})", ylabel=f"Yield ({scale.unit} a year)")
+    ax.set(xlim=0, ylim=0)
+    ax.locator_params(axis="x", nbins=6)
     ax.xaxis.set_major_formatter(THOUSANDS)
     ax.yaxis.set_major_formatter(THOUSANDS)
     figure.legend(loc="outside lower center", ncols=2)
@@ -131,13 +142,14 @@ def yield_curves(outcome: Outcome) -> Figure:
 
 
 @house_style()
-def gap_by_cause(causes: pd.DataFrame) -> Figure:
+def gap_by_cause(causes: pd.DataFrame, scale: Scale) -> Figure:
     """Draw each cause's share of the gap in yield."""
     figure, ax = rows_figure(len(causes))
-    ax.barh(range(len(causes)), causes.gap_t, 0.6, color=np.where(causes.gap_t < 0, MUTED, AGENTS))
-    spans(ax, causes.low_t, causes.high_t, color=RECORD)
+    gap = scale.of(causes.gap_t)
+    ax.barh(range(len(causes)), gap, 0.6, color=np.where(gap < 0, MUTED, AGENTS))
+    spans(ax, scale.of(causes.low_t), scale.of(causes.high_t), color=RECORD)
     ax.axvline(0, c=RECORD, lw=0.8)
-    ax.set_xlabel("Yield lost against the aggregate model (t a year)")
+    ax.set_xlabel(f"Yield lost against the aggregate model ({scale.unit} a year)")
     ax.xaxis.set_major_formatter(THOUSANDS)
     name_rows(ax, causes.cause.tolist())
     return figure
@@ -147,27 +159,24 @@ def gap_by_cause(causes: pd.DataFrame) -> Figure:
 def policies(outcome: Outcome, ranges: Sequence[Range]) -> Figure:
     """Draw every policy tried against each key."""
     summary, trials = outcome.summary, outcome.tables["trials"]
-    goal, safe, risky = (
-        summary["objective"],
-        trials[trials.within_risk],
-        trials[~trials.within_risk],
-    )
+    goal = summary["objective"]
+    label, scale = MEASURES[goal].label(outcome.units), MEASURES[goal].scale(outcome.units)
+    trials, score = trials.assign(**{goal: scale.of(trials[goal])}), scale.of(summary["score"])
+    safe, risky = trials[trials.within_risk], trials[~trials.within_risk]
     figure, axes = panels(len(ranges), height_in=3.2)
     for ax, one in zip(axes, ranges, strict=True):
         ax.plot(one.key, goal, "o", data=safe, c=AGENTS, ms=4, label="Within the risk")
         ax.plot(one.key, goal, "x", data=risky, c=AGGREGATE, ms=5, label="Too risky")
         best = summary["best"][one.key]
-        ax.plot(
-            best, summary["score"], "o", c=RECORD, mfc="none", ms=11, label="Winner, fresh seeds"
-        )
-        ax.set(xlabel=one.key, xscale="log" if one.log else "linear", title=MEASURES[goal].label)
+        ax.plot(best, score, "o", c=RECORD, mfc="none", ms=11, label="Winner, fresh seeds")
+        ax.set(xlabel=one.key, xscale="log" if one.log else "linear", title=label)
         ax.yaxis.set_major_formatter(THOUSANDS)
     shared_legend(figure, axes[0])
     return figure
 
 
 @house_style()
-def ranked_keys(method: str, name: str, table: pd.DataFrame) -> Figure:
+def ranked_keys(method: str, measure: str, table: pd.DataFrame) -> Figure:
     """Draw one measure's indices, the largest first."""
     bars = _BARS[method]
     table = table.sort_values(next(iter(bars)), ascending=False, kind="stable")
@@ -178,7 +187,7 @@ def ranked_keys(method: str, name: str, table: pd.DataFrame) -> Figure:
         ax.barh(np.arange(len(table)) + shift, table[column], 0.34, color=colour, label=label)
         if (margin := table.get(f"{column}_margin")) is not None:
             spans(ax, table[column] - margin, table[column] + margin, shift, color=RECORD, lw=1)
-    ax.set_xlabel(MEASURES[name].label if method == "morris" else "Share of variance")
+    ax.set_xlabel(measure if method == "morris" else "Share of variance")
     ax.xaxis.set_major_formatter(THOUSANDS)
     ax.locator_params(axis="x", nbins=5)
     name_rows(ax, table.key.tolist())

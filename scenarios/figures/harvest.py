@@ -18,6 +18,7 @@ from scenarios.figures.panels import (
     mass_of,
     over_years,
     say_if_empty,
+    short,
     stacked,
     year_edges,
 )
@@ -39,10 +40,10 @@ def plot_stock(result: RunData, axes: Panels = None) -> Any:
     ax, edges = panels[0], year_edges(result)
     agents_t = np.append(annual.stock_start_t.iloc[0], annual.stock_end_t)
     line_t = np.append(result.summary["aggregate"]["initial_t"], annual.aggregate_stock_end_t)
-    ax.plot(edges, agents_t / mass.tonnes, color=AGENTS, label="Spatial model")
-    ax.plot(edges, line_t / mass.tonnes, "--", color=AGGREGATE, label="Aggregate model")
-    draw_record(ax, result, "stock_start_t", "stock_end_t", scale=mass.tonnes)
-    finish(ax, f"Stock ({mass.unit})")
+    ax.plot(edges, agents_t / mass.size, color=AGENTS, label="Spatial model")
+    ax.plot(edges, line_t / mass.size, "--", color=AGGREGATE, label="Aggregate model")
+    draw_record(ax, result, "stock_start_t", "stock_end_t", scale=mass.size)
+    finish(ax, f"Stock of {short(result.units.name)}\n({mass.unit})")
     if len(panels) > 1:
         _draw_harvest(panels[1], result)
     over_years(panels, result)
@@ -51,13 +52,13 @@ def plot_stock(result: RunData, axes: Panels = None) -> Any:
 
 def _draw_harvest(ax: Axes, result: RunData) -> None:
     mass, annual, edges = mass_of(result), result.annual, year_edges(result)
-    harvest = annual.harvest_t.to_numpy() / mass.tonnes
+    harvest = annual.harvest_t.to_numpy() / mass.size
     ax.stairs(harvest, edges, fill=True, color=AGENTS, alpha=0.75, lw=0, label="Harvest")
     if annual.shortfall_t.any():
-        demand = harvest + annual.shortfall_t.to_numpy() / mass.tonnes
+        demand = harvest + annual.shortfall_t.to_numpy() / mass.size
         ax.stairs(demand, edges, baseline=harvest, fill=True, color="#F2D49B", label="Shortfall")
     say_if_empty(ax, result)
-    draw_record(ax, result, "harvest_t", scale=mass.tonnes)
+    draw_record(ax, result, "harvest_t", scale=mass.size)
     finish(ax, f"Harvest\n({mass.unit} a year)")
 
 
@@ -70,10 +71,14 @@ def plot_take(result: RunData, axes: Panels = None) -> Any:
         axes: Two axes, or one for the take alone.
     """
     panels = stacked(axes, 2.7, 1.9)
-    labels = {"kg_per_worker_day": "Daily take\n(kg a worker)", "haul_km": "Mean haul\n(km)"}
-    for ax, (column, label) in zip(panels, labels.items(), strict=False):
-        draw_line(ax, result, column, color=AGENTS, label="Spatial model")
-        draw_record(ax, result, column)
+    take = result.units.take
+    shown = [
+        ("kg_per_worker_day", take.size, f"Daily take\n({take.unit} a worker)"),
+        ("haul_km", 1, "Mean haul\n(km)"),
+    ]
+    for ax, (column, size, label) in zip(panels, shown, strict=False):
+        draw_line(ax, result, column, size, color=AGENTS, label="Spatial model")
+        draw_record(ax, result, column, scale=size)
         say_if_empty(ax, result)
         finish(ax, label)
     over_years(panels, result)
@@ -88,18 +93,18 @@ def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
     stock_t = np.linspace(0, curve.capacity_t, 200)
     growth_t = curve.growth_t(stock_t)
     label = f"Aggregate: {curve.label}, a = {curve.a:.5g}"
-    ax.plot(stock_t / mass.tonnes, growth_t / mass.tonnes, "--", color=AGGREGATE, label=label)
+    ax.plot(stock_t / mass.size, growth_t / mass.size, "--", color=AGGREGATE, label=label)
     peak_t = np.array([curve.stock_at_msy_t, curve.msy_t])
     label = f"Its MSY, {mass(peak_t[1])} a year"
     style: Any = {"color": PALETTE[1], "markersize": 14, "mec": "white", "mew": 0.6}
-    ax.plot(*peak_t / mass.tonnes, "*", label=label, zorder=4, **style)
+    ax.plot(*peak_t / mass.size, "*", label=label, zorder=4, **style)
     _draw_own_law(ax, result)
 
     wild_t = annual.stock_start_t.to_numpy()
     if result.landscape.planted:
         ends_t = result.history.stock_t[:-1, result.landscape.wild].sum(axis=1)
         wild_t = np.append(wild_t[0], ends_t)
-    dots = ax.scatter(wild_t / mass.tonnes, annual.growth_t / mass.tonnes, 22, annual.year)
+    dots = ax.scatter(wild_t / mass.size, annual.growth_t / mass.size, 22, annual.year)
     dots.set(cmap=_EARLY_TO_LATE, clim=year_edges(result)[[0, -1]], zorder=3)
     dots.set(edgecolor=AGENTS, linewidth=0.4, clip_on=False)
     ax.plot([], [], "o", color=AGENTS, markersize=5, label="Spatial, a dot a year")
@@ -116,7 +121,7 @@ def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
 
 def _draw_own_law(ax: Axes, result: RunData) -> None:
     """Where the stands' law is not the aggregate's, the dots must be read against their own."""
-    own, tonnes = result.scenario.stock.curve(result.landscape), mass_of(result).tonnes
+    own, tonnes = result.scenario.stock.curve(result.landscape), mass_of(result).size
     if own != result.aggregate.curve:
         stock_t = np.linspace(0, own.capacity_t, 200)
         label = f"Stands if thinned evenly: {own.label}, a = {own.a:.5g}"

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from landscapes.errors import InputError
 from scenarios.figures.style import DPI, RECORD, house_style
 from scenarios.results.data import RunData
-from scenarios.results.rounding import Mass
+from scenarios.results.units import Scale
 from scenarios.schema.observations import scales, simulated
 
 OnePanel = Axes | Figure | None
@@ -68,9 +68,9 @@ def as_given(panels: list[Axes], axes: Panels) -> Any:
     return np.array(panels) if axes is None or isinstance(axes, Figure) else axes
 
 
-def mass_of(result: RunData) -> Mass:
-    """Return the unit of a run's shrub."""
-    return Mass.for_capacity(result.landscape.capacity_t)
+def mass_of(result: RunData) -> Scale:
+    """Return the unit of a run's amounts."""
+    return result.units.amount
 
 
 def short(text: str, width: int = 24) -> str:
@@ -116,7 +116,8 @@ def draw_record(
 
 def finish(ax: Axes, label: str, from_zero: bool = True) -> None:
     """Label the vertical axis, and put any legend above the panel, where it hides nothing."""
-    ax.set_ylabel(label)
+    room = max(round(13 * ax.bbox.height / ax.figure.dpi), 18)  # in letters
+    ax.set_ylabel("\n".join(textwrap.fill(line, room) for line in label.split("\n")))
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
     ax.grid(axis="y", color="#E8E8E8", linewidth=0.6)

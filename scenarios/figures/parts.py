@@ -35,11 +35,14 @@ def plot_money(result: RunData, axes: Panels = None) -> Any:
     """
     money = _currency(result)
     panels, annual = stacked(axes, 2.7, 2.0), result.annual
-    ax = panels[0]
-    draw_line(ax, result, "gathering_cost_per_t", color=AGENTS, label="Cost of gathering")
-    _draw_steps(ax, result, annual.price_per_t, color=_GREEN, label="Price in the scenario")
-    draw_record(ax, result, "price_per_t", label="Recorded price")
-    finish(ax, f"Shrub\n({money} a t)")
+    ax, price = panels[0], result.units.price
+    draw_line(
+        ax, result, "gathering_cost_per_t", price.size, color=AGENTS, label="Cost of gathering"
+    )
+    given = price.of(annual.price_per_t)
+    _draw_steps(ax, result, given, color=_GREEN, label="Price in the scenario")
+    draw_record(ax, result, "price_per_t", scale=price.size, label="Recorded price")
+    finish(ax, f"Price and cost\n({money} {price.unit})")
     for ax in panels[1:]:
         largest = annual[["profit", "tax"]].abs().max(axis=None)
         scale, word = (1e6, "million ") if largest >= 2e6 else (1, "")
@@ -81,9 +84,9 @@ def plot_quota_price(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw the price at which quota was leased, in a run with a tradable quota."""
     _require(result, "quota_price_per_t", "the rule 'tradable-quota'")
     (ax,) = stacked(axes, 2.8)
-    draw_line(ax, result, "quota_price_per_t", color=AGENTS)
+    draw_line(ax, result, "quota_price_per_t", result.units.price.size, color=AGENTS)
     say_if_empty(ax, result)
-    finish(ax, f"Price of quota\n({_currency(result)} a t)")
+    finish(ax, f"Price of quota\n({_currency(result)} {result.units.price.unit})")
     over_years([ax], result)
     return ax
 
@@ -93,8 +96,8 @@ def plot_surveys(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw the surveys beside the true stock, in a run with ``[survey]``."""
     _require(result, "surveyed_stock_t", "[survey]")
     (ax,), mass, annual = stacked(axes, 3.2), mass_of(result), result.annual
-    draw_line(ax, result, "stock_before_harvest_t", mass.tonnes, color=AGENTS, label="True stock")
-    surveyed = annual.surveyed_stock_t / mass.tonnes
+    draw_line(ax, result, "stock_before_harvest_t", mass.size, color=AGENTS, label="True stock")
+    surveyed = annual.surveyed_stock_t / mass.size
     ax.plot(annual.year, surveyed, "o", color=_ORANGE, markersize=4.5, label="Survey", zorder=3)
     _draw_steps(ax, result, surveyed.ffill(), color=_ORANGE, lw=0.9, label="What managers believe")
     finish(ax, f"Stock before harvest ({mass.unit})")
@@ -108,7 +111,7 @@ def plot_weather(result: RunData, axes: OnePanel = None) -> Axes:
     _require(result, "weather", "[ecology.weather]")
     (ax,), weather = stacked(axes, 2.6), result.annual.weather
     _draw_bars(ax, result, weather.clip(lower=1), baseline=1, color=AGENTS, label="Good years")
-    _draw_bars(ax, result, weather.clip(upper=1), baseline=1, color=_ORANGE, label="Dry years")
+    _draw_bars(ax, result, weather.clip(upper=1), baseline=1, color=_ORANGE, label="Bad years")
     ax.axhline(1, color=MUTED, linewidth=0.8)
     finish(ax, "Factor on growth", from_zero=False)
     over_years([ax], result)
@@ -119,11 +122,11 @@ def plot_weather(result: RunData, axes: OnePanel = None) -> Axes:
 def plot_planting(result: RunData, axes: OnePanel = None) -> Axes:
     """Draw planting, and losses other than harvest, beside wild growth."""
     (ax,), mass, annual = stacked(axes, 3.0), mass_of(result), result.annual
-    draw_line(ax, result, "growth_t", mass.tonnes, color=AGENTS, label="Wild growth")
+    draw_line(ax, result, "growth_t", mass.size, color=AGENTS, label="Wild growth")
     if annual.planted_t.any():
-        _draw_bars(ax, result, annual.planted_t / mass.tonnes, color=_GREEN, label="Planted")
+        _draw_bars(ax, result, annual.planted_t / mass.size, color=_GREEN, label="Planted")
     if annual.lost_t.any():
-        _draw_bars(ax, result, -annual.lost_t / mass.tonnes, color=_PURPLE, label="Lost")
+        _draw_bars(ax, result, -annual.lost_t / mass.size, color=_PURPLE, label="Lost")
     ax.axhline(0, color=MUTED, linewidth=0.8)
     finish(ax, f"Change in stock\n({mass.unit} a year)", from_zero=False)
     over_years([ax], result)

@@ -44,7 +44,7 @@ def preview(tonnes: Floats, grid: Grid, title: str, caption: str) -> Figure:
     axes.set(xlabel="East (km)", ylabel="North (km)")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=5)
-    label = f"Capacity (t/ha), mean over {block * grid.cell_km:g} km squares\nGrey: no shrub"
+    label = f"Capacity (t/ha), mean over {block * grid.cell_km:g} km squares\nGrey: no stands"
     figure.colorbar(mesh, ax=axes, label=label)
     lines = [textwrap.fill(text, 85, max_lines=2, placeholder="...") for text in (title, caption)]
     figure.suptitle("\n".join(lines), fontsize=10)

@@ -3,7 +3,9 @@
 from html import escape
 from typing import Any
 
-from scenarios.results.rounding import Mass, count, rounded, span
+from landscapes.resource import Resource
+from scenarios.results.rounding import count, rounded, span
+from scenarios.results.units import Units
 
 
 def first_shortfall(figures: dict[str, Any]) -> str | None:
@@ -16,9 +18,11 @@ def first_shortfall(figures: dict[str, Any]) -> str | None:
 
 def headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     """Return the lines that the command prints and a notebook shows, each with its label."""
-    mass, line = Mass.for_capacity(summary["capacity_t"]), summary["aggregate"]
+    mass, line = Units.in_summary(summary).amount, summary["aggregate"]
     short, line_short = first_shortfall(summary), first_shortfall(line)
+    name = Units.in_summary(summary).name
     lines = {
+        **({} if Resource(name=name).is_guayule else {"Resource": name}),
         "Years": span(summary["start_year"], summary["end_year"]),
         "Stock": f"{mass(summary['initial_stock_t'])} at the start, "
         f"{mass(summary['final_stock_t'])} at the end",
@@ -48,7 +52,7 @@ def limit_warning(summary: dict[str, Any]) -> str | None:
     return (
         f"In {count(len(years), 'year')}, first in {years[0]}, every crew that could be hired was "
         "at work and demand still went unmet. That shortfall may come from "
-        "harvesters.max_workers and not from a lack of shrub."
+        f"harvesters.max_workers and not from a lack of {Units.in_summary(summary).name}."
     )
 
 

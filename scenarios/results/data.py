@@ -12,6 +12,7 @@ from landscapes.errors import InputError
 from landscapes.landscape import Landscape
 from scenarios.results.history import ByYear, StandHistory
 from scenarios.results.summary import summarise
+from scenarios.results.units import Units
 from scenarios.schema.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -52,6 +53,11 @@ class RunData:
             self.years_at_limit,
             self.map_checksums,
         )
+
+    @property
+    def units(self) -> Units:
+        """The resource's name, and the units in which people are shown its amounts."""
+        return Units.at(self.scenario.resource, self.landscape.capacity_t)
 
     @property
     def stock(self) -> "DataArray":

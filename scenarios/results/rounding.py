@@ -1,7 +1,6 @@
 """How numbers are written, in figures and reports alike."""
 
 import math
-from typing import NamedTuple, Self
 
 
 def rounded(value: float) -> str:
@@ -37,21 +36,3 @@ def span(first: int, last: int) -> str:
 def count(number: int, noun: str) -> str:
     """Return a number of things, as in ``1 year`` and ``1,200 years``."""
     return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-class Mass(NamedTuple):
-    """The one unit in which a run's shrub is shown."""
-
-    unit: str
-    tonnes: float
-
-    @classmethod
-    def for_capacity(cls, capacity_t: float) -> Self:
-        """Return the unit that suits a landscape."""
-        return cls("kt", 1000) if capacity_t >= 50_000 else cls("t", 1)
-
-    def __call__(self, amount_t: float) -> str:
-        """Return an amount with its unit. One too small for the unit is given in tonnes."""
-        if 0 < abs(amount_t) < self.tonnes:
-            return f"{rounded(amount_t)} t"
-        return f"{rounded(amount_t / self.tonnes)} {self.unit}"

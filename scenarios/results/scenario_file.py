@@ -17,6 +17,7 @@ from scenarios.checksums import checksum
 from scenarios.schema.plugins import users_parts
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
+from scenarios.schema.writing import written_table
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -82,7 +83,7 @@ def _copy(file: Path, copy: Path) -> None:
 
 def _text(scenario: Scenario, table: dict[str, Any]) -> str:
     comments = "".join(f"# {note}\n" for note in _plugin_notes(scenario))
-    return comments + tomli_w.dumps(table)
+    return comments + tomli_w.dumps(written_table(scenario, table))
 
 
 def _plugin_notes(scenario: Scenario) -> list[str]:

@@ -28,7 +28,7 @@ class Scale(NamedTuple):
 
     def __call__(self, stored: float) -> str:
         """Return a stored figure as text, with its unit."""
-        if self.finer and 0 <= abs(stored) < self.size:
+        if self.finer and 0 < abs(stored) < self.size:
             return self.finer(stored)
         return f"{rounded(self.of(stored))} {self.unit}"
 
@@ -51,6 +51,11 @@ class Units(NamedTuple):
     take: Scale
     density: Scale
     price: Scale
+
+    @property
+    def title(self) -> str:
+        """The resource's name at the start of a sentence."""
+        return self.name[0].upper() + self.name[1:]
 
     @classmethod
     def of(cls, scenario: Scenario, capacity_t: float | None = None) -> Self:

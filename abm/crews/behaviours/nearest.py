@@ -24,7 +24,7 @@ class Nearest(Behaviour):
     )
     ha_per_worker: float = parameter(
         20.0,
-        "The area of shrub that a worker needs, which sets when a camp is full.",
+        "The area of stands that a worker needs, which sets when a camp is full.",
         "ha/worker",
         "assumed",
         gt=0,

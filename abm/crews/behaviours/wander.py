@@ -7,7 +7,7 @@ from landscapes.grid import Ints
 
 
 class Random(Behaviour):
-    """Camp at a random spot on shrub ground, and learn nothing."""
+    """Camp at a random spot among the stands, and learn nothing."""
 
     name = "random"
 

@@ -108,7 +108,7 @@ def _inside(polygons: MapFile, setting: Setting, key: str) -> Flags:
     inside = covered_ha >= ground.area_ha / 2
     if not inside.any():
         raise InputError(
-            f"{polygons.file}: {key} covers no stand by half. Check that it overlaps the shrub, "
+            f"{polygons.file}: {key} covers no stand by half. Check that it overlaps the stands, "
             "or lower landscape.cell_km."
         )
     return inside

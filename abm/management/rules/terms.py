@@ -48,7 +48,7 @@ class Tax(HarvestRule):
     needs = ("economics",)
     sets_amount = False
 
-    per_t: float = parameter(5.0, "The charge on a tonne of shrub.", "money/t", "assumed", ge=0)
+    per_t: float = parameter(5.0, "The charge on a tonne.", "money/t", "assumed", ge=0)
 
     def apply(self, plan: Plan) -> None:
         plan.tax_per_t += self.per_t

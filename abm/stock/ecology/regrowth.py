@@ -33,14 +33,12 @@ class Allee(Process):
 
 
 class Young(Process):
-    """Part of each year's growth is young shrub, which joins the stock years later."""
+    """Part of each year's growth is young, and joins the stock years later."""
 
     name = "young"
 
     years: int = parameter(6, "The time to harvestable size.", "years", "assumed", ge=1, le=50)
-    share: float = parameter(
-        0.5, "The share of growth that is young shrub.", basis="assumed", ge=0, le=1
-    )
+    share: float = parameter(0.5, "The share of growth that is young.", basis="assumed", ge=0, le=1)
 
     _cohorts: deque[Floats] | None = None
 
@@ -54,13 +52,13 @@ class Young(Process):
 
 
 class Cutting(Process, Dated):
-    """Crews cut the shrub and leave its roots to resprout. Without this they pull it up."""
+    """Crews cut the stems and leave the roots to resprout. Without this they take it whole."""
 
     name = "cutting"
 
     resprout_share: float = parameter(
         0.5,
-        "The share of cut shrub that resprouts. Trials give 0.01 to 0.9.",
+        "The share of what is cut that resprouts. Trials on guayule give 0.01 to 0.9.",
         "",
         "assumed",
         ge=0,
@@ -81,7 +79,7 @@ class Cutting(Process, Dated):
 
 
 class Browsing(Process, Dated):
-    """Goats eat a share of every stand."""
+    """Browsers or predators eat a share of every stand."""
 
     name = "browsing"
 

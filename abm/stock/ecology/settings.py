@@ -23,8 +23,8 @@ class Ecology(Parameters):
     allee: Allee | None = parameter(None, "Sparse stands dwindle.")
     weather: Weather | None = parameter(None, "Growth varies between years and districts.")
     young: Young | None = parameter(None, "New growth takes years to become harvestable.")
-    cutting: Cutting | None = parameter(None, "Cut shrub resprouts.")
-    browsing: Browsing | None = parameter(None, "Goats eat shrub.")
+    cutting: Cutting | None = parameter(None, "What is cut resprouts.")
+    browsing: Browsing | None = parameter(None, "Animals eat a share.")
     reseeding: Reseeding | None = parameter(None, "Stands are restocked at intervals.")
 
     @classmethod

@@ -32,10 +32,12 @@ def table(outcome: Outcome) -> list[list[str]]:
     rows = [["Measure", "Scenario", "Mean", f"Difference from {first}"]]
     for name, label, *figures in outcome.tables["comparison"].itertuples(index=False):
         is_first, about = label == first, MEASURES[name]
+        figures = [about.scale(outcome.units).of(figure) for figure in figures]
         mean, change = (
             with_interval(a, b, c, about.is_chance) for a, b, c in (figures[:3], figures[3:])
         )
-        rows.append([about.label if is_first else "", label, mean, "" if is_first else change])
+        heading = about.label(outcome.units) if is_first else ""
+        rows.append([heading, label, mean, "" if is_first else change])
     return rows
 
 

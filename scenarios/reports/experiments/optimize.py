@@ -25,12 +25,14 @@ def lead(outcome: Outcome) -> str:
 def table(outcome: Outcome) -> list[list[str]]:
     """Return the main table, header first."""
     summary, fresh = outcome.summary, len(outcome.tables["fresh"])
+    goal = MEASURES[summary["objective"]]
+    scale = goal.scale(outcome.units)
     return [
         ["", f"On {fresh} fresh seeds (95% interval)", "In the search"],
         [
-            MEASURES[summary["objective"]].label,
-            with_interval(summary["score"], *summary["score_interval"]),
-            figure(summary["search_score"]),
+            goal.label(outcome.units),
+            with_interval(*map(scale.of, (summary["score"], *summary["score_interval"]))),
+            figure(scale.of(summary["search_score"])),
         ],
         [
             "Chance of collapse or shortfall",

@@ -1,6 +1,7 @@
 """The report of a sensitivity analysis."""
 
 import numpy as np
+import pandas as pd
 
 from scenarios.experiments.indices import CHANCE
 from scenarios.experiments.measures import MEASURES
@@ -28,7 +29,7 @@ def lead(outcome: Outcome) -> str:
 
 def table(outcome: Outcome) -> list[list[str]]:
     """Return the main table, header first."""
-    method, indices = outcome.summary["method"], outcome.tables["indices"]
+    method, indices = outcome.summary["method"], _indices(outcome)
     heads = {
         "morris": ["mu* (95% interval)", "sigma"],
         "sobol": ["Total (95% interval)", "First order"],
@@ -36,13 +37,12 @@ def table(outcome: Outcome) -> list[list[str]]:
     rows = [["Measure", "Parameter", *heads[method]]]
     for name, group in indices.groupby("measure", sort=False):
         ranked = group.dropna().sort_values(indices.columns[2], ascending=False, kind="stable")
+        label = MEASURES[str(name)].label(outcome.units)
         for place, (_, key, index, margin, third, fourth) in enumerate(
             ranked.itertuples(index=False)
         ):
             second = figure(fourth) if method == "morris" else _within(third, fourth)
-            rows.append(
-                ["" if place else MEASURES[str(name)].label, key, _within(index, margin), second]
-            )
+            rows.append(["" if place else label, key, _within(index, margin), second])
     return rows
 
 
@@ -52,12 +52,20 @@ def sections(outcome: Outcome) -> list[Section]:
 
     caption = f"Parameters by effect, with 95% intervals. {CHANCE} changes only the seed."
     found = []
-    for name, indices in outcome.tables["indices"].dropna().groupby("measure", sort=False):
-        chart = Picture(
-            str(name), draw.ranked_keys(outcome.summary["method"], str(name), indices), caption
-        )
-        found.append(Section(MEASURES[chart.name].label, pictures=[chart]))
+    for name, indices in _indices(outcome).dropna().groupby("measure", sort=False):
+        label = MEASURES[str(name)].label(outcome.units)
+        chart = draw.ranked_keys(outcome.summary["method"], label, indices)
+        found.append(Section(label, pictures=[Picture(str(name), chart, caption)]))
     return found
+
+
+def _indices(outcome: Outcome) -> pd.DataFrame:
+    """Return the indices, with Morris's in the units that their measures are shown in."""
+    indices = outcome.tables["indices"].copy()
+    if outcome.summary["method"] == "morris":
+        sizes = [MEASURES[name].scale(outcome.units).size for name in indices.measure]
+        indices[indices.columns[2:]] = indices[indices.columns[2:]].div(sizes, axis=0)
+    return indices
 
 
 def _within(index: float, margin: float) -> str:

@@ -1,5 +1,6 @@
 """The report of a sweep."""
 
+from scenarios.experiments.measures import MEASURES
 from scenarios.experiments.outcome import Outcome
 from scenarios.experiments.replicates import chance_of, mean_of
 from scenarios.reports.page import Picture, Section
@@ -28,15 +29,16 @@ def lead(outcome: Outcome) -> str:
 def table(outcome: Outcome) -> list[list[str]]:
     """Return the main table, header first."""
     runs, keys = outcome.tables["runs"], list(outcome.summary["varied"])
-    replicates = outcome.summary["replicates"]
-    rows = [[*keys, "Final stock (t)", "Mean harvest (t a year)", "Collapse", "Shortfall"]]
+    replicates, units = outcome.summary["replicates"], outcome.units
+    amounts = ("final_stock_t", "mean_harvest_t")
+    rows = [[*keys, *(MEASURES[name].label(units) for name in amounts), "Collapse", "Shortfall"]]
     for start in range(0, len(runs), replicates)[:_MOST_SHOWN]:
         group = runs[start : start + replicates]
         row, good = [str(group[key].iloc[0]) for key in keys], group[group.error == ""]
         if good.empty:
             rows.append([*row, *["failed"] * 4])
             continue
-        row += [with_interval(*mean_of(good[n])) for n in ("final_stock_t", "mean_harvest_t")]
+        row += [with_interval(*mean_of(units.plain.of(good[name]))) for name in amounts]
         row += [
             with_interval(*chance_of(good[n]), percent=True) for n in ("collapsed", "fell_short")
         ]
@@ -58,6 +60,6 @@ def sections(outcome: Outcome) -> list[Section]:
             other for other in keys if other != key and good[other].nunique() <= len(draw.PALETTE)
         ]
         caption = f"Each run (faint) and the mean at each value of {key}."
-        figure = draw.swept(good, key, few[0] if few else None)
+        figure = draw.swept(good, key, few[0] if few else None, outcome.units)
         pictures.append(Picture(f"sweep-{number}", figure, caption))
     return [Section("Each parameter", pictures=pictures)]

@@ -7,8 +7,9 @@ import numpy as np
 from landscapes.kinds.cedros import Cedros
 from scenarios.reports.headlines import first_shortfall
 from scenarios.results.data import RunData
-from scenarios.results.rounding import Mass, count, rounded, span
+from scenarios.results.rounding import count, rounded, span
 from scenarios.results.summary import has_dip
+from scenarios.results.units import Scale
 
 _AGREEMENT = 0.1  # an error up to this is called agreement with the record
 _SAME_STOCK = 0.02  # of capacity
@@ -37,13 +38,14 @@ class Findings:
     def __init__(self, result: RunData) -> None:
         self.result, self.annual, self.summary = result, result.annual, result.summary
         self.line = self.summary["aggregate"]
-        self.mass = Mass.for_capacity(self.summary["capacity_t"])
+        self.units, self.mass = result.units, result.units.amount
 
     def context(self) -> str:
         """Say in two sentences what is harvested, where and when."""
         landscape, summary = self.result.landscape, self.summary
         years = span(summary["start_year"], summary["end_year"])
-        if isinstance(self.result.scenario.landscape, Cedros):
+        scenario = self.result.scenario
+        if isinstance(scenario.landscape, Cedros) and scenario.resource.is_guayule:
             return (
                 "Guayule is a wild desert shrub that is gathered for its rubber. This run "
                 f"simulates its harvest ({years}) around the factory at Cedros, in the state of "
@@ -52,8 +54,8 @@ class Findings:
         area_ha = landscape.ground.area_ha[landscape.wild].sum()
         ground = "a synthetic landscape" if landscape.synthetic else "the scenario's own map"
         return (
-            f"This run simulates the harvest of wild shrub ({years}) on {ground}. Crews gather "
-            f"it from {rounded(area_ha)} ha of stands and haul it to "
+            f"This run simulates the harvest of {self.units.name} ({years}) on {ground}. Crews "
+            f"work {rounded(area_ha)} ha of stands and haul what they take to "
             f"{count(len(self.result.plants), 'market')}."
         )
 
@@ -176,10 +178,15 @@ class Findings:
     def _figure(self, row: dict[str, Any], whose: str) -> str:
         if row[whose] is None or (row["quantity"] == "price_per_t" and whose != "observed"):
             return "–"
-        money = f"{self.summary['currency']}/t" if self.summary["currency"] else "per t"
-        units = {"kg_per_worker_day": "kg", "haul_km": "km", "price_per_t": money}
-        unit = (units | {"worker_days": "worker-days"}).get(row["quantity"])
-        text = f"{rounded(row[whose])} {unit}" if unit else self.mass(row[whose])
+        price = self.units.price
+        money = price._replace(unit=f"{self.summary['currency'] or ''} {price.unit}".strip())
+        scales = {
+            "kg_per_worker_day": self.units.take,
+            "haul_km": Scale("km", 1),
+            "worker_days": Scale("worker-days", 1),
+            "price_per_t": money,
+        }
+        text = scales.get(row["quantity"], self.mass)(row[whose])
         text = rounded(row[whose]) if "scale" in row else text
         counted = row["role"] == "compared" and whose != "observed"
         return f"{text} ({signed(row[f'{whose}_error'])})" if counted else text
@@ -227,8 +234,12 @@ class Findings:
         }
         if not (curve := self.result.aggregate.curve).is_logistic:
             names = {"exact": (names["exact"][0], f"The peak of the {curve.label} curve")}
-        rows = [[*words, rounded(self.line["msy_t"][key])] for key, words in names.items()]
-        return [["Aggregate maximum sustainable yield (MSY)", "Formula", "t a year"], *rows]
+        plain, msy_t = self.units.plain, self.line["msy_t"]
+        rows = [[*words, rounded(plain.of(msy_t[key]))] for key, words in names.items()]
+        return [
+            ["Aggregate maximum sustainable yield (MSY)", "Formula", f"{plain.unit} a year"],
+            *rows,
+        ]
 
     def ground(self) -> str:
         """Say how unevenly the wild stands were thinned."""
@@ -247,15 +258,15 @@ class Findings:
         worked = self.annual.dropna(subset=["kg_per_worker_day", "haul_km"]).set_index("year")
         if worked.empty:
             return "Nothing was harvested, so there is no daily take and no haul."
-        take, haul = worked.kg_per_worker_day, worked.haul_km
+        take, haul, daily = worked.kg_per_worker_day, worked.haul_km, self.units.take
         text = (
-            f"Over the run a worker takes {rounded(self.summary['kg_per_worker_day'])} kg a day, "
-            f"and a tonne is hauled {rounded(self.summary['haul_km'])} km."
+            f"Over the run a worker takes {daily(self.summary['kg_per_worker_day'])} a day, "
+            f"and the mean haul is {rounded(self.summary['haul_km'])} km."
         )
-        if rounded(take.max()) != rounded(take.min()):
+        if daily(take.max()) != daily(take.min()):
             text += (
-                f" The daily take is highest in {take.idxmax()}, at {rounded(take.max())} kg, and "
-                f"lowest in {take.idxmin()}, at {rounded(take.min())} kg."
+                f" The daily take is highest in {take.idxmax()}, at {daily(take.max())}, and "
+                f"lowest in {take.idxmin()}, at {daily(take.min())}."
             )
         if rounded(haul.max()) != rounded(haul.min()):
             text += f" The yearly mean haul lies between {between(haul)} km."

@@ -1,6 +1,8 @@
 """Which parts a run had, and what they did."""
 
 import json
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,10 @@ from abm.crews.settings import CrewKind
 from landscapes.parameters import Parameters, Part
 from scenarios.reports.run.findings import between, signed
 from scenarios.results.data import RunData
-from scenarios.results.rounding import Mass, count, rounded, span
+from scenarios.results.rounding import count, rounded, span
+from scenarios.schema.files import held_part
 from scenarios.schema.sections import walk
+from scenarios.schema.writing import written_table
 
 _MOST_CHARACTERS = 200
 
@@ -18,6 +22,7 @@ _MOST_CHARACTERS = 200
 def parts_table(result: RunData) -> list[list[str]]:
     """Return a row for each behaviour, rule and optional part: its section and what it is."""
     table = [["Section", "What it is, and its settings"]]
+    written = written_table(result.scenario)
     for keys, section in walk(result.scenario):
         if isinstance(section, CrewKind):
             part: Parameters = section.new_behaviour()
@@ -29,11 +34,20 @@ def parts_table(result: RunData) -> list[list[str]]:
             continue
         meaning = " ".join((type(part).__doc__ or "").strip().partition("\n\n")[0].split())
         settings |= part.to_table()
+        settings = _as_written(settings, written, keys)
         if isinstance(part, Part):
             meaning = f"{settings.pop(part.selector)}: {meaning}".removesuffix(": ")
         listed = ", ".join(f"{key} = {_brief(value)}" for key, value in settings.items())
         table.append([".".join(keys), f"{meaning} ({listed})" if listed else meaning])
     return table
+
+
+def _as_written(
+    settings: dict[str, Any], written: dict[str, Any], keys: tuple[str, ...]
+) -> dict[str, Any]:
+    """Return those of a section's settings that scenario.toml holds, as it holds them."""
+    section = reduce(getitem, held_part(written, keys), written)
+    return {name: section[name] for key in settings for name in held_part(section, [key])}
 
 
 def _is_part(keys: tuple[str, ...]) -> bool:
@@ -99,9 +113,9 @@ def money(result: RunData) -> str:
     if annual.tax.any():
         text += f" The tax raises {rounded(annual.tax.sum())} {currency}."
     if annual.harvest_t.any():
-        text += (
-            f" Gathering a tonne costs between {between(annual.gathering_cost_per_t)} {currency}."
-        )
+        price = result.units.price
+        costs = between(price.of(annual.gathering_cost_per_t))
+        text += f" Gathering costs between {costs} {currency} {price.unit}."
     if any(point.quantity == "price_per_t" for point in result.scenario.observed):
         text += " Recorded prices are shown beside that cost and are not counted in the fit."
     return text
@@ -112,7 +126,8 @@ def quota_price(result: RunData) -> str:
     prices = result.annual.quota_price_per_t
     if prices.isna().all():
         return "No quota was leased."
-    return f"Quota is leased for between {between(prices)} {result.summary['currency']} a tonne."
+    price, currency = result.units.price, result.summary["currency"]
+    return f"Quota is leased for between {between(price.of(prices))} {currency} {price.unit}."
 
 
 def surveys(result: RunData) -> str:
@@ -156,7 +171,7 @@ def weather(result: RunData) -> str:
 def planting(result: RunData) -> str:
     """Say what was planted and lost."""
     annual, landscape = result.annual, result.landscape
-    mass = Mass.for_capacity(landscape.capacity_t)
+    mass = result.units.amount
     text = f"Wild growth comes to {mass(annual.growth_t.sum())} over the run."
     if annual.planted_t.any():
         text += f" Planting adds {mass(annual.planted_t.sum())}."

@@ -12,7 +12,6 @@ from scenarios.figures.panels import mass_of, settle
 from scenarios.figures.style import house_style, new_figure, to_png
 from scenarios.reports.page import data_url
 from scenarios.results.data import RunData
-from scenarios.results.rounding import rounded
 
 _MOST_FRAMES = 250
 _MOST_FRAME_BYTES = 2_500_000  # a third more as text, which leaves the figures two thirds of 10 MB
@@ -86,4 +85,4 @@ def _reading(result: RunData, moment: Moment) -> str:
     reading = f"stock {mass(row.stock_end_t)}, harvest {mass(row.harvest_t)}"
     if math.isnan(row.kg_per_worker_day):
         return reading
-    return f"{reading}, {rounded(row.kg_per_worker_day)} kg a worker-day"
+    return f"{reading}, {result.units.take(row.kg_per_worker_day)} a worker-day"

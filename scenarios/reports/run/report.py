@@ -18,17 +18,17 @@ from scenarios.results.rounding import count, rounded
 
 _MODELS = (
     "Those figures come from the spatial model, in which crews work the stands on the map. The "
-    "aggregate model, run beside it, treats all the shrub as one stock."
+    "aggregate model, run beside it, treats them all as one stock."
 )
 _SYNTHETIC = (
     "The stands are synthetic: the program made them, and no survey did. The maps show how "
-    "depletion can spread, not where shrub stood."
+    "depletion can spread, not where it did."
 )
 # By the stem of each file under figures/.
 _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     "stock": (
         figures.plot_stock,
-        "Harvestable shrub at the turn of each year, with the year's harvest below.",
+        "The harvestable stock at the turn of each year, with the year's harvest below.",
     ),
     "depletion": (
         figures.plot_depletion,
@@ -36,8 +36,8 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     ),
     "take": (
         figures.plot_take,
-        "What a worker gathers in a day (catch per unit effort), and how far a tonne is hauled to "
-        "market. Idle years are blank.",
+        "What a worker gathers in a day (catch per unit effort), and how far the harvest is hauled "
+        "to market. Idle years are blank.",
     ),
     "growth": (
         figures.plot_growth,
@@ -46,7 +46,7 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     ),
     "money": (
         figures.plot_money,
-        "Wages and hauling for a tonne, beside the price. Profit is after all costs and tax.",
+        "The cost of wages and hauling, beside the price. Profit is after all costs and tax.",
     ),
     "earnings": (
         figures.plot_earnings,
@@ -78,7 +78,7 @@ def _main_sections(result: RunData) -> list[Section]:
         Section("In brief", brief, warnings=warnings),
         Section("Stock and harvest", [say.aggregate_line()], pictures=_draw(result, "stock")),
         Section(
-            "Where the shrub went",
+            f"Where the {result.units.name} went",
             [say.ground(), *parts.closed_ground(result)],
             pictures=_draw(result, "depletion"),
         ),

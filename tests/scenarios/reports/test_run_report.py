@@ -64,7 +64,7 @@ def test_the_report_says_what_its_agreement_is_worth(saved):
 
 def test_the_report_opens_with_context_and_then_the_map(saved):
     page = (saved[1] / "report.html").read_text(encoding="utf-8")
-    assert page.index("harvest of wild shrub") < page.index('id="stands"') < page.index("In brief")
+    assert page.index("harvest of shrub") < page.index('id="stands"') < page.index("In brief")
     cedros = Findings(run(load("cedros-history", {"end_year": 1905}), maps=False)).context()
     assert "rubber" in cedros and "Mexico" in cedros
 

@@ -40,7 +40,7 @@ INTRODUCTIONS = {
     CrewGroup: "A group of crews with its own size or behaviour. The behaviours follow below.",
     Dated: "`[harvest]` holds the rule that sets how much is taken, and each `[rules.NAME]` adds "
     "another. `rule` chooses one of those below. Every rule may have dates, both inclusive.",
-    TableFile: "Wherever a scenario names a [table](tables.md) of harvests, prices or "
+    TableFile: "Wherever a scenario names a [table](tables.md) of harvests, prices, weather or "
     "observations, these keys say how to read it.",
     ShrubMap: "Wherever a scenario names a [map](maps.md), these keys say how to read it. "
     "Only a map of shrub has `units`.",

@@ -121,7 +121,7 @@ def yield_curves(outcome: Outcome) -> Figure:
     lines.setdefault(own, (":", "With the stands' growth and K"))
     for line, (dashes, name) in lines.items():
         stock_t = np.linspace(0, line.capacity_t, 200)
-        label = f"{name}: {line.label}, a = {line.a:.5g}"
+        label = f"{name}\n{line.label}, a = {line.a:.5g}"
         ax.plot(
             *scale.of(np.array([stock_t, line.growth_t(stock_t)])), dashes, c=AGGREGATE, label=label
         )

@@ -92,7 +92,7 @@ def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
     curve = result.aggregate.curve
     stock_t = np.linspace(0, curve.capacity_t, 200)
     growth_t = curve.growth_t(stock_t)
-    label = f"Aggregate: {curve.label}, a = {curve.a:.5g}"
+    label = f"Aggregate model\n{curve.label}, a = {curve.a:.5g}"
     ax.plot(stock_t / mass.size, growth_t / mass.size, "--", color=AGGREGATE, label=label)
     peak_t = np.array([curve.stock_at_msy_t, curve.msy_t])
     label = f"Its MSY, {mass(peak_t[1])} a year"
@@ -124,5 +124,5 @@ def _draw_own_law(ax: Axes, result: RunData) -> None:
     own, tonnes = result.scenario.stock.curve(result.landscape), mass_of(result).size
     if own != result.aggregate.curve:
         stock_t = np.linspace(0, own.capacity_t, 200)
-        label = f"Stands if thinned evenly: {own.label}, a = {own.a:.5g}"
+        label = f"Stands if thinned evenly\n{own.label}, a = {own.a:.5g}"
         ax.plot(stock_t / tonnes, own.growth_t(stock_t) / tonnes, ":", color=MUTED, label=label)

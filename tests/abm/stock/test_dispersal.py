@@ -35,6 +35,17 @@ def test_export_over_a_straight_edge_does_not_hang_on_cell_size(small, cell_km, 
     assert grown_t.sum() == pytest.approx(per_km_t * SIDE_KM, rel=1e-3)
 
 
+def test_twenty_years_of_spread_do_not_hang_on_cell_size(small):
+    def gained_t(cell_km):
+        changes = PLAIN | {"landscape.cell_km": cell_km, "stock.seed_km": 6}
+        model = small(changes, mixed=True).build()
+        stands, ground = model.stands, model.landscape.ground
+        stands.stock_t[np.maximum(abs(ground.x_km), abs(ground.y_km)) > 4] = 0
+        return sum(model.nature.grow(stands, year, year)["growth_t"] for year in range(20))
+
+    assert gained_t(2) == pytest.approx(gained_t(0.5), rel=0.03)
+
+
 @pytest.mark.parametrize("centre_km", [(0, 0), (1.5, 2.5)])
 def test_a_round_reserve_seeds_all_directions_alike(small, centre_km):
     def away_km(x, y):

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, field_validator, model_validator
 
 from abm.crews.settings import Staffing
 from abm.economy.accounts import Economics
-from abm.economy.markets import Plant
+from abm.economy.market_settings import Plant
 from abm.ledger import Aggregate
 from abm.management.rules import HarvestRule
 from abm.management.rules.effort import OpenAccess
@@ -103,6 +103,10 @@ class Setup(Parameters):
                 if not getattr(self, section):
                     cause = f"'{rule.name}' needs a [{section}] section. Add one."
                     raise refuse(cause, f"{key}.rule", section)
+            if rule.only_zone is not None and not self.zones:
+                raise refuse("a rule for a zone needs a [zones] section.", f"{key}.zone", "zones")
+            if rule.only_zone is not None and not rule.zonal:
+                raise refuse(f"'{rule.name}' holds for the whole region.", f"{key}.zone")
         if not any(rule.sets_amount for rule in rules.values()):
             raise refuse(
                 f"no rule says how much to take. Move '{self.harvest.name}' to "
@@ -121,8 +125,11 @@ class Setup(Parameters):
                 "there are more holders than crews.", f"{key}.holders", "harvesters.max_workers"
             )
         for other_key, other in self.all_rules().items():
-            at_once = any(quota.holds_in(year) and other.holds_in(year) for year in self.years)
-            if isinstance(other, PlantDemand) or (isinstance(other, OpenAccess) and at_once):
+            if (
+                isinstance(other, OpenAccess)
+                and other.only_zone == quota.only_zone
+                and any(quota.holds_in(year) and other.holds_in(year) for year in self.years)
+            ):
                 raise refuse(
                     f"'{quota.name}' and '{other.name}' each decide which crews work. Keep one.",
                     f"{key}.rule",
@@ -136,10 +143,6 @@ class Setup(Parameters):
             if by_plant and plant.demand_t is None:
                 cause = "under the rule 'markets' every market needs harvest_t or product_t."
                 raise refuse(cause, f"markets.{name}.harvest_t", f"{by_plant[0]}.rule")
-            if plant.demand_t is not None and not by_plant:
-                key = "product_t" if plant.harvest_t is None else "harvest_t"
-                cause = "a market's own demand counts only under the rule 'markets'."
-                raise refuse(cause, f"markets.{name}.{key}", "harvest.rule")
         return self
 
     @model_validator(mode="after")

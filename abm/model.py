@@ -1,15 +1,20 @@
 """The Mesa model. One step is a year."""
 
+from collections import defaultdict
+
 import mesa
 import numpy as np
 import pandas as pd
 
+from abm.books import Books
 from abm.crews.access import Access
 from abm.crews.hiring import Workforce
 from abm.economy.accounts import Accounts
 from abm.economy.markets import Markets
+from abm.economy.quota_market import QuotaMarket
 from abm.inputs import Setup
 from abm.ledger import Ledger
+from abm.management.limits import Limits
 from abm.management.manager import Manager
 from abm.management.plan import Plan, Setting
 from abm.season import Season
@@ -17,6 +22,7 @@ from abm.stock.growth import Nature
 from abm.stock.plantations import add_plantations
 from abm.stock.stands import Stands
 from landscapes.grid import Floats
+from landscapes.zones import Zones
 
 
 class HarvestModel(mesa.Model):
@@ -37,20 +43,19 @@ class HarvestModel(mesa.Model):
         self.year = setup.start_year
         plantations = tuple(sorted(setup.plantations.items()))
         self.landscape, fields = add_plantations(setup.landscape.build(), plantations)
+        no_zones = Zones((), np.zeros(len(self.landscape.ground), np.intp))
+        self.zones = setup.zones.lay(self.landscape) if setup.zones else no_zones
         self.stands = Stands(self.landscape, setup.stock)
         self.nature = Nature(self.landscape, setup.stock, setup.ecology, fields, weather)
-        self.access = Access(self.landscape, setup.harvesters)
-        self.markets = Markets(self.landscape, setup.markets)
+        self.access = Access(self.landscape, setup.harvesters, self.stands, self.rng)
+        self.markets = Markets(self.landscape, setup.markets, setup.harvesters)
+        self.quota_markets: dict[int, QuotaMarket] = defaultdict(QuotaMarket)
         stock_t = self.stands.total_t
-        self.workforce = Workforce(
-            self,
-            setup.harvesters,
-            self.markets.market_count,
-            self.access.guess_kg(stock_t),
-            self.rng,
-        )
+        self.workforce = Workforce(self, setup.harvesters, self.access.guess_kg(), self.rng)
         self.ledger = Ledger(setup.aggregate, setup.stock.curve(self.landscape), stock_t)
-        setting = Setting(self.landscape, self.markets, setup.years)
+        self.zone_books = Books("zone", self.zones.labels if setup.zones else ())
+        self.market_books = Books("market", tuple(self.markets.places))
+        setting = Setting(self.landscape, self.markets, self.zones, setup.years)
         self.manager = Manager(
             setup.all_rules(), setting, setup.survey, self.stands, self.access.ease, surveys
         )
@@ -62,11 +67,12 @@ class HarvestModel(mesa.Model):
         if self.year > self.setup.end_year:
             return
         years_gone = self.year - self.setup.start_year
+        start_t = self.stands.stock_t.copy()
         growth = self.nature.grow(self.stands, self.year, years_gone)
-        season = self._open_season(self.manager.plan(self.year, self.ledger.latest))
-        for workers in season.trips():
-            season.hire(workers)
-            self.workforce.choose_camps(season.camps)
+        plan = self.manager.plan(self.year, self.ledger.latest, self._zone_last_year)
+        self.season = season = self._open_season(plan, self.stands.stock_t - start_t)
+        for spell in season.spells():
+            season.hire(spell)
             season.work()
         self.ledger.close_year(
             {"year": self.year, "stock_end_t": self.stands.total_t}
@@ -74,17 +80,29 @@ class HarvestModel(mesa.Model):
             | season.close()
             | self.manager.findings
             | season.settle(years_gone, self.setup.trades_quota)
+            | {"roughness": self.stands.harvest_roughness}
         )
+        self.market_books.close_year(self.year, season.by_market())
+        if self.setup.zones:
+            self.zone_books.close_year(self.year, season.by_zone(self.zones, self.stands, start_t))
         self.datacollector.collect(self)
         self.year += 1
         self.running = self.year <= self.setup.end_year
 
-    def _open_season(self, plan: Plan) -> Season:
-        economics, markets = self.setup.economics, self.markets.markets(plan.year)
-        accounts = None
+    def _open_season(self, plan: Plan, grown_t: Floats) -> Season:
+        economics, accounts = self.setup.economics, None
         if economics:
-            accounts = Accounts(economics, plan.year, plan.tax_per_t, self.workforce)
-        return Season(plan, markets, self.stands, self.access, self.workforce, accounts)
+            accounts = Accounts(economics, plan.year, plan.tax_per_t, self.markets, self.workforce)
+        limits = Limits(plan, self.zones)
+        season = Season(
+            limits, self.markets, self.access, self.workforce, accounts, self.quota_markets
+        )
+        self.stands.open_season(plan.closed)
+        season.open(grown_t)
+        return season
+
+    def _zone_last_year(self, zone: int) -> dict[str, float]:
+        return self.ledger.latest | self.zone_books.latest(zone)
 
     def discard(self) -> None:
         """Empty a finished model. It and its agents refer to each other, and would linger."""
@@ -99,6 +117,16 @@ class HarvestModel(mesa.Model):
     def annual(self) -> pd.DataFrame:
         """That record as a table with a row a year."""
         return self.datacollector.get_model_vars_dataframe()
+
+    @property
+    def by_zone(self) -> pd.DataFrame:
+        """A row for each year and zone. Empty without ``[zones]``."""
+        return self.zone_books.table()
+
+    @property
+    def by_market(self) -> pd.DataFrame:
+        """A row for each year and market."""
+        return self.market_books.table()
 
     @property
     def haul_km(self) -> Floats:

@@ -13,7 +13,7 @@ from typer.main import get_command
 from abm import Behaviour, HarvestRule
 from abm.crews.settings import CrewGroup, Staffing
 from abm.economy.accounts import Economics
-from abm.economy.markets import Plant
+from abm.economy.market_settings import Plant
 from abm.ledger import Aggregate
 from abm.management.survey import Survey
 from abm.schedules import Dated

@@ -1,65 +1,103 @@
-"""The landscape as crews meet it: ease of access, camp sites, and the haul to each market."""
+"""The landscape as crews meet it: ease of access, what may be taken, and the news of it."""
 
 import numpy as np
 
-from abm.crews.camp_sites import lay_sites
 from abm.crews.camps import Camps
-from abm.crews.days import Ranking, Reach, take_kg
+from abm.crews.days import Field, Routes
+from abm.crews.reach import lay_reach
 from abm.crews.settings import Staffing
-from landscapes.grid import Flags
+from abm.crews.take import density_for, take_kg
+from abm.stock.stands import Stands
+from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
-
-Points = tuple[tuple[float, float], ...]
-_NEVER = np.iinfo(np.intp).min
 
 
 class Access:
-    """Camp sites with what it costs to work from them, and the news that crews bring back."""
+    """What it costs to work each stand, and the news that crews bring back."""
 
-    def __init__(self, landscape: Landscape, staffing: Staffing) -> None:
-        self.landscape, self.staffing = landscape, staffing
+    def __init__(
+        self, landscape: Landscape, staffing: Staffing, stands: Stands, rng: np.random.Generator
+    ) -> None:
+        self.staffing, self.ground = staffing, landscape.ground
+        self.rng, self._cell_km = rng, landscape.grid.cell_km
         ground = landscape.ground
-        self.sites = sites = lay_sites(ground, staffing.walking_reach_km)
         self.ease = staffing.ease(ground.roughness)
-        pace = self.ease[sites.stand] / (1 + 2 * sites.walk_km / staffing.walk_km_per_day)
-        self.reach = Reach(sites.first, sites.stand, pace)
-        self.ranking = Ranking(
-            np.empty_like(sites.stand), np.empty_like(pace), np.full(sites.x_km.size, _NEVER)
+        self.reach = lay_reach(
+            landscape, self.ease, staffing.walking_reach_km, staffing.walk_km_per_day
         )
-        self.camp_ease = sites.total(self.ease * ground.area_ha) / sites.total(ground.area_ha)
         full_kg = take_kg(staffing.curve, ground.capacity_t.sum(), ground.area_ha.sum())
-        self.usual_kg = self.camp_ease * full_kg
-        self.reported_kg = self.usual_kg.copy()
-        self._closed = np.zeros(0, bool)
-        self._camps: dict[Points, Camps] = {}
+        self.usual_kg = self.ease * full_kg
+        kinds = 1 + any(kind.breaks_rules for kind, _ in staffing.groups())
+        self.field = Field(
+            stands.stock_t,
+            ground.area_ha,
+            stands.worker_days,
+            keep_t=np.zeros((kinds, len(ground))),
+            found_kg=self.usual_kg.copy(),
+            reported_kg=self.usual_kg.copy(),
+        )
 
-    def guess_kg(self, stock_t: float) -> float:
+    def guess_kg(self) -> float:
         """Return a low guess at the first trip's take: too many crews do less harm than too few."""
-        area_ha = self.landscape.ground.area_ha.sum()
+        stock_t, area_ha = self.field.stock_t.sum(), self.ground.area_ha.sum()
         return float(self.ease.mean()) * take_kg(self.staffing.curve, stock_t, area_ha) / 2
 
-    def forget(self) -> None:
-        """Let a year's worth of reports fade."""
-        self.reported_kg += self.staffing.forgetting * (self.usual_kg - self.reported_kg)
+    def open_year(self, lawful_t: Floats, unpaid_t: Floats | float) -> None:
+        """Let a year's news fade, and set what must be left standing.
 
-    def camps(self, plants: Points, closed: Flags) -> Camps:
-        """Return the camps for crews that deliver to the nearest of some markets."""
-        if not np.array_equal(closed, self._closed):
-            self._closed, self._camps = closed.copy(), {}
-        if plants not in self._camps:
-            sites = self.sites
-            haul_km = cost_km = np.zeros(sites.x_km.size)
-            if plants and not self.staffing.free_travel:
-                haul_km, cost_km, _ = self.landscape.haul(list(plants), sites.x_km, sites.y_km)
-            pace = 1 / (1 + cost_km / self.staffing.half_haul_km)
-            open_ha = sites.total(self.landscape.ground.area_ha * ~closed) * bool(plants)
-            self._camps[plants] = Camps(
-                sites.x_km,
-                sites.y_km,
-                open_ha,
-                haul_km,
-                pace,
-                self.usual_kg * pace,
-                self.reported_kg,
+        Args:
+            lawful_t: What the rules say to leave on each stand: infinite on closed ground.
+            unpaid_t: What no crew would take, whatever the rules.
+        """
+        field = self.field
+        field.found_kg[:] += self.staffing.forgetting * (self.usual_kg - field.found_kg)
+        field.reported_kg[:] = field.found_kg
+        field.keep_t[:] = unpaid_t
+        np.maximum(lawful_t, unpaid_t, out=field.keep_t[0])
+
+    def pitch(self) -> None:
+        """Put the next camps anywhere in their cells. At the centres, the grid would show."""
+        self.reach.pitch_km[:] = (self.rng.random(2) - 0.5) * self._cell_km
+
+    def camps(self, routes: Routes, admitted: Flags, quota_per_t: float | None) -> list[Camps]:
+        """Return the camps as crews that keep the rules see them, and then as any others do.
+
+        ``quota_per_t`` is None in a run without money.
+        """
+        ground, usable = self.ground, (routes.worth > 0) & admitted
+        return [
+            Camps(
+                ground.x_km,
+                ground.y_km,
+                ground.area_ha * (usable & np.isfinite(keep_t)),
+                routes.haul_km,
+                routes.haul_pace,
+                self.usual_kg * routes.haul_pace,
+                self.field.found_kg if lawless else self.field.reported_kg,
+                routes.worth,
+                None if quota_per_t is None else routes.net_per_t - quota_per_t,
             )
-        return self._camps[plants]
+            for lawless, keep_t in enumerate(self.field.keep_t)
+        ]
+
+    def entry_floor_t(self, routes: Routes, wage_per_day: float, grown_t: Floats) -> Floats:
+        """Return the stock below which free crews leave each stand: infinite if it never pays.
+
+        That is where a day just earns the wage. But a year's growth comes all at once, and entry
+        goes on until the year's work as a whole earns no more than its wages. So a stand that
+        starts above that stock may end as far below it, by up to half of its growth.
+        """
+        take_factor = sum(kind.take_factor * share for kind, share in self.staffing.groups())
+        per_kg = routes.net_per_t / 1000 * routes.haul_pace * self.ease * take_factor
+        kg = np.divide(wage_per_day, per_kg, out=np.full(per_kg.size, np.inf), where=per_kg > 0)
+        even_t = density_for(self.staffing.curve, kg) * self.ground.area_ha
+        floor_t = even_t - np.clip(np.minimum(self.field.stock_t - even_t, grown_t / 2), 0, even_t)
+        return np.where(even_t < self.ground.capacity_t, floor_t, np.inf)
+
+    def moving_days(self, old: Ints, new: Ints) -> Floats | float:
+        """Return the days lost in moving between camps. A crew's first camp costs none."""
+        if self.staffing.move_km_per_day is None or self.staffing.free_travel:
+            return 0.0
+        x_km, y_km = self.ground.x_km, self.ground.y_km
+        away_km = np.hypot(x_km[new] - x_km[old], y_km[new] - y_km[old])
+        return away_km * (old >= 0) / self.staffing.move_km_per_day

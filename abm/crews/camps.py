@@ -5,23 +5,29 @@ from functools import cached_property
 
 import numpy as np
 
-from abm.compiling import compiled
+from landscapes.compiling import compiled
+from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Camps:
-    """Every camp site, as arrays indexed by the camp's number. Nothing here shows the true stock.
+    """Every place to camp, one on each stand, as arrays. Nothing here shows the true stock.
 
     Attributes:
         x_km: East.
         y_km: North.
-        area_ha: The open shrub ground that lies nearer this camp than others. 0 if closed.
-        haul_km: The length of the path to the market.
+        area_ha: The stand's area. 0 if it is closed or cut off, or if a tonne from it would not
+            pay for its haul.
+        haul_km: The length of the path to the market that pays best from here.
         haul_pace: The share of the take that hauling leaves.
         usual_kg: The take per worker-day to expect of untouched ground here, after hauling.
-        reported_kg: The take before hauling that a crew last reported. As the news grows old
+        reported_kg: The take before hauling when a crew last saw the stand. As the news grows old
             it drifts back to the usual.
+        worth: What a tonne from here is worth to a crew, against 1 at the best market's door.
+            Without ``[economics]`` it is 1 everywhere.
+        net_per_t: What a crew keeps of a tonne's price after handling, hauling, tax and quota.
+            None without ``[economics]``.
     """
 
     x_km: Floats
@@ -31,6 +37,8 @@ class Camps:
     haul_pace: Floats
     usual_kg: Floats
     reported_kg: Floats
+    worth: Floats | float = 1.0
+    net_per_t: Floats | None = None
 
     @cached_property
     def is_open(self) -> Flags:
@@ -60,11 +68,33 @@ class Camps:
     @property
     def mean_expected_kg(self) -> float:
         """That take at a random spot on open shrub ground."""
-        return _dot(self.reported_kg, self._paced_share)
+        return _dot(self.expected_kg, self.area_ha) / self.cumulative_ha[-1]
+
+    @property
+    def expected_earnings(self) -> Floats:
+        """What that take earns a worker in a day, net of handling, hauling, tax and quota."""
+        if self.net_per_t is None:
+            raise InputError("camps.expected_earnings needs an [economics] section. Add one.")
+        return self.expected_kg * self.net_per_t / 1000
 
     @cached_property
-    def _paced_share(self) -> Floats:
-        return self.haul_pace * self.area_ha / self.cumulative_ha[-1]
+    def appeal(self) -> Floats:
+        """What a kilogram in the field counts for, once its haul is paid in time and money."""
+        return self.haul_pace * self.worth
+
+    @property
+    def rated_kg(self) -> Floats:
+        """The expected take times its worth. Built-in behaviours seek it, with money or without."""
+        return self.reported_kg * self.appeal
+
+    @property
+    def mean_rated_kg(self) -> float:
+        """That figure at a random spot on open ground."""
+        return _dot(self.reported_kg, self._appeal_ha) / self.cumulative_ha[-1]
+
+    @cached_property
+    def _appeal_ha(self) -> Floats:
+        return self.appeal * self.area_ha
 
     def distance_km(self, camp: int) -> Floats:
         """Return the straight distance from one camp to every camp."""

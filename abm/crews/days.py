@@ -1,257 +1,251 @@
-"""The days of a trip: the one compiled loop in which all shrub is taken."""
+"""The days of a trip: the one compiled loop in which crews take their harvest."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.compiling import compiled
-from abm.stock.stands import StandState
+from abm.crews.ranking import Ranking, empty_ranking, offer_kg, rank, sink
+from abm.crews.reach import Reach, alike, gather, most_in_reach
+from abm.crews.take import TakeCurve, bite, take_kg
+from landscapes.compiling import compiled
 from landscapes.grid import Floats, Ints
 
-TAKE_FORMS = ("linear", "holling", "ivlev")
-# A crew looks for a better stand once it has thinned its own by this share. That is what lets it
-# cross many small cells in a day, so that the result does not hang on cell size.
-BITE = 0.1
-# The stands of about this many neighbouring crews fit in the CPU's cache.
-CROWD = 5000
-
-
-class TakeCurve(NamedTuple):
-    """Kilograms per worker-day against density, before any time is lost."""
-
-    form: int  # its place in TAKE_FORMS
-    max_kg: float
-    half_t_per_ha: float
-    least_kg: float
-
-
-class Reach(NamedTuple):
-    """The stands that each camp can walk to. Camp c owns entries ``first[c]:first[c + 1]``."""
-
-    first: Ints
-    stand: Ints
-    pace: Floats  # the share of the take that rough ground and the walk leave
-
-
-class Ranking(NamedTuple):
-    """Each camp's entries as a heap, with the best stand on top.
-
-    Stocks only fall within a year, so a remembered take is an upper bound. It is put right when
-    it reaches the top, and a camp's stands need ranking only once a year.
-    """
-
-    entry: Ints
-    kg: Floats
-    year: Ints  # when each camp was last ranked
+CROWD = 5000  # the stands of about this many neighbouring crews fit in the CPU's cache
+_MOST_RANKED = 10_000_000  # stands in all heaps at once, which bounds their memory to 200 MB
 
 
 class CrewState(NamedTuple):
-    """What the days read and change of the crews."""
+    """What the days read and change of the crews. Takes are per worker-day, after hauling."""
 
     size: Floats
-    market: Ints
+    take_factor: Floats
+    lawless: Ints  # 1 if it breaks the rules on where and how to harvest
     camp: Ints
-    last_kg: Floats  # per worker on the last day of the last trip
+    days_left: Floats  # until hiring is next reviewed
+    moving_days: Floats  # still to be lost on the way to its camp
+    last_stand: Ints  # where it left off, or -1 while it is on its way
+    last_kg: Floats  # on that day
     best_camp: Ints
     best_kg: Floats
     harvest_t: Floats  # this year, as are the next two
     worker_days: Floats
-    tonne_km: Floats
+    earned: Floats
+
+
+class Field(NamedTuple):
+    """What the days read and change of the stands."""
+
+    stock_t: Floats
+    area_ha: Floats
+    worker_days: Floats  # this year
+    keep_t: Floats  # what must be left, infinite on closed ground: a row for each ``lawless``
+    found_kg: Floats  # the take before hauling that each would have given when last seen
+    reported_kg: Floats  # the same, but 0 if it had nothing more to give this year
 
 
 class Orders(NamedTuple):
-    """What is still wanted this year. Markets that share one demand count as one."""
+    """What may still be taken and worked this year, and what has been delivered."""
 
-    wanted_t: Floats  # by market
-    effort: Floats  # one number: the worker-days still allowed
-    haul_pace: Floats  # by market and camp: the share of the take that hauling leaves
-    haul_km: Floats  # by market and camp
-    reported_kg: Floats  # by camp: the take on the latest day worked there, before hauling
-
-
-@compiled
-def take_kg(curve: TakeCurve, stock_t: float, area_ha: float) -> float:
-    """Return a worker's take in a whole day from a stock that stands on some area."""
-    half_t = curve.half_t_per_ha * area_ha
-    if curve.form == 0:
-        return curve.max_kg * min(stock_t / (2 * half_t), 1.0)
-    if curve.form == 1:
-        return curve.max_kg * stock_t / (half_t + stock_t)
-    return -curve.max_kg * math.expm1(-math.log(2) * stock_t / half_t)
+    tonnes: Floats  # one number
+    worker_days: Floats  # one number
+    zone_of: Ints  # by stand
+    zone_t: Floats
+    zone_days: Floats
+    zone_earned: Floats  # by crews, before they pay for any quota
+    market_t: Floats
+    delivered: Floats  # by market: tonnes, tonne-km, and the tonne-km that hauling is paid on
 
 
-@compiled
-def _offer_kg(
-    curve: TakeCurve, pace: float, stock_t: float, keep_t: float, area_ha: float
-) -> float:
-    """Return a worker-day's take from a stand before hauling, or 0 if nothing may be taken."""
-    return pace * take_kg(curve, stock_t, area_ha) if stock_t > keep_t else 0.0
+class Routes(NamedTuple):
+    """For each camp, the market that its harvest goes to and what that is worth."""
+
+    market: Ints
+    haul_km: Floats
+    paid_km: Floats
+    haul_pace: Floats  # the share of the take that hauling leaves
+    net_per_t: Floats  # what a crew keeps of the price, before it pays for any quota
+    worth: Floats  # a tonne's worth to a crew that chooses, against 1 at the best market's door
 
 
 @compiled
-def _sink(
-    entry_of: Ints, bound_kg: Floats, top: int, end: int, place: int, entry: int, kg: float
-) -> None:
-    """Put an entry into the heap ``top:end`` at a place, and let it sink below any better ones."""
-    while 2 * place - top + 1 < end:
-        child = 2 * place - top + 1
-        if child + 1 < end and bound_kg[child + 1] > bound_kg[child]:
-            child += 1
-        if bound_kg[child] <= kg:
-            break
-        entry_of[place], bound_kg[place] = entry_of[child], bound_kg[child]
-        place = child
-    entry_of[place], bound_kg[place] = entry, kg
+def work(
+    hired: Ints, parts: Any, routes_as_tuple: Any, quota_per_t: float
+) -> tuple[float, float, float]:
+    """Work crews from their camps until their days are up, or their zone or market is filled.
 
-
-@compiled
-def work_trip(
-    year: int,
-    days: int,
-    hired: Ints,
-    parts: Any,
-) -> tuple[float, float]:
-    """Work the hired crews from their camps. Return the tonnes taken and the worker-days spent.
-
-    The ``parts`` come as plain tuples, which Numba takes from Python three times as fast.
+    Return the tonnes taken, the worker-days and the tonne-km that hauling is paid on. The
+    arguments come as plain tuples, which Numba takes from Python three times as fast.
     """
-    crews, stands, reach = CrewState(*parts[0]), StandState(*parts[1]), Reach(*parts[2])
-    ranking, orders, curve = Ranking(*parts[3]), Orders(*parts[4]), TakeCurve(*parts[5])
-    _rank(year, crews.camp[hired], stands, reach, ranking, curve)
-    queue, band = hired.copy(), max(hired.size, 1)
-    if hired.size > CROWD:
-        queue = hired[np.argsort(crews.camp[hired], kind="mergesort")]
-        # One band of neighbours can finish before the next starts, if it leaves that one its share.
-        if _orders_will_last(days, queue, crews, reach, ranking, orders):
-            band = CROWD
-    trip_t = trip_days = 0.0
-    for start in range(0, queue.size, band):
-        taken_t, worker_days = _work_days(
-            days, queue[start : start + band], crews, stands, reach, ranking, orders, curve
-        )
-        trip_t += taken_t
-        trip_days += worker_days
-    for crew in hired:
-        if crews.camp[crew] == crews.best_camp[crew] or crews.last_kg[crew] > crews.best_kg[crew]:
-            crews.best_camp[crew], crews.best_kg[crew] = crews.camp[crew], crews.last_kg[crew]
-    return trip_t, trip_days
-
-
-@compiled
-def _rank(
-    year: int, camps: Ints, stands: StandState, reach: Reach, ranking: Ranking, curve: TakeCurve
-) -> None:
-    """Rank the stands of the camps that have not been used yet this year."""
-    for camp in camps:
-        if ranking.year[camp] == year:
-            continue
-        ranking.year[camp] = year
-        for entry in range(reach.first[camp + 1] - 1, reach.first[camp] - 1, -1):
-            stand = reach.stand[entry]
-            kg = _offer_kg(
-                curve,
-                reach.pace[entry],
-                stands.stock_t[stand],
-                stands.keep_t[stand],
-                stands.area_ha[stand],
-            )
-            _sink(
-                ranking.entry,
-                ranking.kg,
-                reach.first[camp],
-                reach.first[camp + 1],
-                entry,
-                entry,
-                kg,
-            )
+    crews, field, reach = CrewState(*parts[0]), Field(*parts[1]), Reach(*parts[2])
+    orders, curve, routes = Orders(*parts[3]), TakeCurve(*parts[4]), Routes(*routes_as_tuple)
+    queue, band = hired, hired.size
+    # One band of neighbours can finish before the next starts, if it leaves that one its share.
+    if hired.size > CROWD and _orders_will_last(hired, crews, field, orders, curve):
+        queue, band = hired[np.argsort(crews.camp[hired], kind="mergesort")], CROWD
+    taken_t, worked = np.zeros(queue.size), np.zeros(queue.size)
+    start = 0
+    while start < queue.size:
+        ranking, heaps = _rank_camps(queue[start : start + band], crews, field, reach, curve)
+        part = slice(start, start + len(heaps))
+        tallies = taken_t[part], worked[part]
+        _work_days(queue[part], heaps, ranking, crews, field, orders, routes, curve, tallies)
+        _report(ranking, field, reach, curve)
+        start += len(heaps)
+    paid_t_km = _deliver(queue, taken_t, worked, crews, orders, routes)
+    for turn, crew in enumerate(queue):
+        crews.earned[crew] -= quota_per_t * taken_t[turn]
+    _remember(queue, worked, crews, routes)
+    return taken_t.sum(), worked.sum(), paid_t_km
 
 
 @compiled
 def _orders_will_last(
-    days: int, hired: Ints, crews: CrewState, reach: Reach, ranking: Ranking, orders: Orders
+    hired: Ints, crews: CrewState, field: Field, orders: Orders, curve: TakeCurve
 ) -> bool:
     """Return whether tonnage and effort would last if every day went as well as it could."""
-    left_t, left_days = orders.wanted_t.copy(), orders.effort[0]
+    best_kg = worker_days = most_t = 0.0
+    for stand in range(field.stock_t.size):
+        best_kg = max(best_kg, take_kg(curve, field.stock_t[stand], field.area_ha[stand]))
     for crew in hired:
-        camp, market, worker_days = crews.camp[crew], crews.market[crew], crews.size[crew] * days
-        left_t[market] -= (
-            worker_days * ranking.kg[reach.first[camp]] * orders.haul_pace[market, camp] * 1e-3
-        )
-        left_days -= worker_days
-        if left_t[market] < 0 or left_days < 0:
-            return False
-    return True
+        worker_days += crews.size[crew] * crews.days_left[crew]
+        most_t += crews.size[crew] * crews.days_left[crew] * crews.take_factor[crew] * best_kg / 1e3
+    return most_t <= orders.tonnes[0] and worker_days <= orders.worker_days[0]
+
+
+@compiled
+def _rank_camps(
+    queue: Ints, crews: CrewState, field: Field, reach: Reach, curve: TakeCurve
+) -> tuple[Ranking, Ints]:
+    """Rank the stands for as many crews as there is room for. Return each one's top and end."""
+    first_at = np.full(field.keep_t.shape, -1, np.int32)  # crews at one camp share a heap
+    room = count = 0
+    while count < queue.size and room < _MOST_RANKED:
+        camp, lawless = crews.camp[queue[count]], crews.lawless[queue[count]]
+        if first_at[lawless, alike(reach, camp)] < 0:
+            first_at[lawless, alike(reach, camp)] = count
+            room += most_in_reach(reach, camp)
+        count += 1
+    ranking, heaps, end = empty_ranking(room), np.empty((count, 2), np.intp), 0
+    for turn in range(count):
+        camp, lawless = crews.camp[queue[turn]], crews.lawless[queue[turn]]
+        first = first_at[lawless, alike(reach, camp)]
+        if first == turn:
+            top, end = end, gather(reach, camp, ranking.stand, ranking.pace, end)
+            rank(ranking, top, end, curve, field.stock_t, field.keep_t[lawless], field.area_ha)
+            heaps[turn, 0], heaps[turn, 1] = top, end
+        heaps[turn, 0], heaps[turn, 1] = heaps[first, 0], heaps[first, 1]
+    return Ranking(ranking.stand[:end], ranking.pace[:end], ranking.kg[:end]), heaps
 
 
 @compiled
 def _work_days(
-    days: int,
-    working: Ints,
-    crews: CrewState,
-    stands: StandState,
-    reach: Reach,
+    band: Ints,
+    heaps: Ints,
     ranking: Ranking,
+    crews: CrewState,
+    field: Field,
     orders: Orders,
+    routes: Routes,
     curve: TakeCurve,
-) -> tuple[float, float]:
-    """Work crews side by side, day by day. Any that give up are struck from ``working``."""
-    trip_t = trip_days = 0.0
-    count = working.size
-    for _ in range(days):
+    tallies: tuple[Floats, Floats],
+) -> None:
+    """Work crews side by side, day by day, and tally each one's tonnes and worker-days."""
+    taken_t, worked = tallies
+    working, count = np.arange(band.size), band.size
+    while count:
         staying = 0
-        for turn in range(count):
-            crew = working[turn]
-            camp, market, workers = crews.camp[crew], crews.market[crew], crews.size[crew]
-            top, end, hauling = (
-                reach.first[camp],
-                reach.first[camp + 1],
-                orders.haul_pace[market, camp],
-            )
-            day = left = min(workers, orders.effort[0])
-            if day <= 0 or orders.wanted_t[market] <= 0:
+        for place in range(count):
+            turn = working[place]
+            crew, top, end = band[turn], heaps[turn, 0], heaps[turn, 1]
+            camp, workers = crews.camp[crew], crews.size[crew]
+            home, market = orders.zone_of[camp], routes.market[camp]
+            wanted_t = min(orders.tonnes[0], orders.market_t[market])
+            today = workers * min(crews.days_left[crew], 1.0)
+            today = min(today, orders.worker_days[0], orders.zone_days[home])
+            if today <= 0 or wanted_t <= 0 or orders.zone_t[home] <= 0:
                 continue
-            day_t, gave_up = 0.0, False
-            while left > 0 and orders.wanted_t[market] > 0:
-                entry = ranking.entry[top]
-                stand = reach.stand[entry]
-                stock, keep, area = (
-                    stands.stock_t[stand],
-                    stands.keep_t[stand],
-                    stands.area_ha[stand],
-                )
-                kg = _offer_kg(curve, reach.pace[entry], stock, keep, area)
+            lost = min(workers * crews.moving_days[crew], today)
+            left, day_t, gave_up = today - lost, 0.0, False
+            if lost:
+                crews.last_stand[crew] = -1
+                crews.moving_days[crew] = max(crews.moving_days[crew] - lost / workers, 0.0)
+            factor = routes.haul_pace[camp] * crews.take_factor[crew]
+            while left > 0 and day_t < wanted_t and orders.zone_t[home] > 0:
+                stand, pace = ranking.stand[top], ranking.pace[top]
+                stock_t, area_ha = field.stock_t[stand], field.area_ha[stand]
+                keep_t, zone = field.keep_t[crews.lawless[crew], stand], orders.zone_of[stand]
+                kg = offer_kg(curve, pace, stock_t, keep_t, area_ha)
+                if orders.zone_t[zone] <= 0 or orders.zone_days[zone] <= 0:
+                    kg = 0.0
                 if kg < ranking.kg[top]:
-                    _sink(ranking.entry, ranking.kg, top, end, top, entry, kg)
-                    if ranking.entry[top] != entry:
+                    sink(ranking, top, end, top, kg)
+                    if ranking.stand[top] != stand:
                         continue
-                if kg * hauling < curve.least_kg:
-                    stands.worker_days[stand] += left * (stock > keep)
-                    left, gave_up = 0.0, True
+                kg *= factor
+                gave_up = kg < curve.least_kg
+                crews.last_stand[crew], crews.last_kg[crew] = (camp, 0) if gave_up else (stand, kg)
+                if gave_up:
+                    lost, left = lost + left, 0.0
                     break
-                bite_t = min(BITE * stock, stock - keep, orders.wanted_t[market])
-                midway_t = stock - min(bite_t, left * kg * hauling * 1e-3) / 2
-                t_per_day = reach.pace[entry] * take_kg(curve, midway_t, area) * hauling * 1e-3
-                spent = left
-                if left * t_per_day < bite_t:
-                    bite_t = left * t_per_day
-                else:
-                    spent = bite_t / t_per_day
-                stands.stock_t[stand] = max(stock - bite_t, keep)
-                stands.worker_days[stand] += spent
-                orders.wanted_t[market] -= bite_t
-                day_t += bite_t
+                most_t = min(stock_t - keep_t, wanted_t - day_t, orders.zone_t[zone])
+                most_days = min(left, orders.zone_days[zone])
+                bite_t, spent = bite(curve, pace * factor, kg, stock_t, area_ha, most_t, most_days)
+                field.stock_t[stand] = max(stock_t - bite_t, keep_t)
+                field.worker_days[stand] += spent
+                orders.zone_t[zone] -= bite_t
+                orders.zone_days[zone] -= spent
+                orders.zone_earned[zone] += bite_t * routes.net_per_t[camp]
+                day_t = wanted_t if bite_t == wanted_t - day_t else day_t + bite_t
                 left -= spent
-            worked = day - left
-            orders.effort[0] -= worked
-            crews.harvest_t[crew] += day_t
-            crews.worker_days[crew] += worked
-            crews.tonne_km[crew] += day_t * orders.haul_km[market, camp]
-            trip_t += day_t
-            trip_days += worked
-            orders.reported_kg[camp] = 0.0 if gave_up else kg
-            crews.last_kg[crew] = orders.reported_kg[camp] * hauling
-            working[staying] = crew
-            staying += not gave_up
+            if lost:
+                field.worker_days[camp] += lost
+                orders.zone_days[home] -= lost
+            orders.tonnes[0] -= day_t
+            orders.market_t[market] -= day_t
+            orders.worker_days[0] -= today - left
+            taken_t[turn] += day_t
+            worked[turn] += today - left
+            days_left = crews.days_left[crew] - (today - left) / workers
+            crews.days_left[crew] = 0.0 if gave_up or days_left < 1e-9 else days_left
+            working[staying] = turn
+            staying += crews.days_left[crew] > 0
         count = staying
-    return trip_t, trip_days
+
+
+@compiled
+def _report(ranking: Ranking, field: Field, reach: Reach, curve: TakeCurve) -> None:
+    """Make common knowledge of the state in which crews leave the stands that they have seen."""
+    for stand in ranking.stand:
+        kg = reach.ease[stand] * take_kg(curve, field.stock_t[stand], field.area_ha[stand])
+        field.found_kg[stand] = kg
+        field.reported_kg[stand] = kg if field.stock_t[stand] > field.keep_t[0, stand] else 0.0
+
+
+@compiled
+def _deliver(
+    queue: Ints, taken_t: Floats, worked: Floats, crews: CrewState, orders: Orders, routes: Routes
+) -> float:
+    """Credit crews and markets, and return the tonne-km that hauling is paid on."""
+    paid_t_km = 0.0
+    for turn, crew in enumerate(queue):
+        camp, tonnes = crews.camp[crew], taken_t[turn]
+        crews.harvest_t[crew] += tonnes
+        crews.worker_days[crew] += worked[turn]
+        crews.earned[crew] += tonnes * routes.net_per_t[camp]
+        orders.delivered[routes.market[camp], 0] += tonnes
+        orders.delivered[routes.market[camp], 1] += tonnes * routes.haul_km[camp]
+        orders.delivered[routes.market[camp], 2] += tonnes * routes.paid_km[camp]
+        paid_t_km += tonnes * routes.paid_km[camp]
+    return paid_t_km
+
+
+@compiled
+def _remember(queue: Ints, worked: Floats, crews: CrewState, routes: Routes) -> None:
+    """Let each crew keep in mind where it left off, unless it knows of somewhere better."""
+    for turn, crew in enumerate(queue):
+        camp, best, kg = crews.camp[crew], crews.best_camp[crew], crews.last_kg[crew]
+        if not worked[turn] or crews.last_stand[crew] < 0:
+            continue
+        known = crews.best_kg[crew] * routes.worth[best] if best >= 0 else -1.0
+        if camp == best or kg * routes.worth[camp] > known:
+            crews.best_camp[crew], crews.best_kg[crew] = crews.last_stand[crew], kg

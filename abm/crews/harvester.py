@@ -1,5 +1,6 @@
 """The agent: one crew of harvest workers."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -51,19 +52,29 @@ class Harvester(mesa.Agent):
         return None if camp == NO_CAMP else camp
 
     @property
+    def x_km(self) -> float:
+        """That camp's place on the grid, east. NaN before its first trip."""
+        return math.nan if self.camp is None else self.model.landscape.ground.x_km.item(self.camp)
+
+    @property
+    def y_km(self) -> float:
+        """The same, north."""
+        return math.nan if self.camp is None else self.model.landscape.ground.y_km.item(self.camp)
+
+    @property
     def last_kg(self) -> float:
         """The take per worker on the last day of that trip. 0 if the crew gave up."""
         return self.model.workforce.state.last_kg.item(self.row)
 
     @property
     def best_camp(self) -> int | None:
-        """The best camp that it knows, or None before its first trip."""
+        """The stand where it left off on its best trip, or None before its first trip."""
         camp = self.model.workforce.state.best_camp.item(self.row)
         return None if camp == NO_CAMP else camp
 
     @property
     def best_kg(self) -> float:
-        """The take per worker-day when it last left that camp."""
+        """The take per worker-day when it last left that place."""
         return self.model.workforce.state.best_kg.item(self.row)
 
     @property

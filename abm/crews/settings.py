@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, model_validator
 
 from abm.crews.behaviours import Behaviour
-from abm.crews.days import TAKE_FORMS, TakeCurve
+from abm.crews.take import TAKE_FORMS, TakeCurve
 from landscapes.grid import Floats
 from landscapes.parameters import Parameters, parameter, refuse
 
@@ -21,6 +21,12 @@ class CrewKind(Parameters):
 
     behaviour: str = parameter(Behaviour.default_name, "How crews choose their camps.")
     crew_size: int = parameter(10, "Workers in a crew.", "workers", "assumed", ge=1, le=10_000)
+    take_factor: float = parameter(
+        1.0, "Their skill or gear, as a factor on the daily take.", gt=0, le=100
+    )
+    breaks_rules: bool = parameter(
+        False, "Whether they work closed ground, and thin stands below a least density."
+    )
 
     @classmethod
     def behaviour_class(cls, table: Mapping[str, Any]) -> type[Behaviour]:
@@ -120,8 +126,11 @@ class Staffing(CrewKind):
         "assumed",
         gt=0,
     )
+    move_km_per_day: float | None = parameter(
+        None, "How far a crew moves camp in a day. Without it, moving takes no time.", "km", gt=0
+    )
     free_travel: bool = parameter(
-        False, "One camp reaches every stand, and nothing is lost to access or hauling."
+        False, "Any camp reaches every stand, and nothing is lost to access or hauling."
     )
     trips_per_year: int = parameter(
         12, "Trips in a year. A crew chooses one camp for each.", "", "assumed", ge=1, le=365

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from abm.crews.hiring import Workforce
-from abm.economy.quota_market import QuotaMarket
+from abm.economy.markets import Markets, Prices
 from abm.schedules import Stepped, in_year
-from landscapes.grid import Floats
+from landscapes.grid import Flags, Floats, Ints
 from landscapes.parameters import Parameters, parameter
 
 
@@ -49,45 +49,78 @@ class Accounts:
     """
 
     def __init__(
-        self, economics: Economics, year: int, tax_per_t: float, workforce: Workforce
+        self,
+        economics: Economics,
+        year: int,
+        tax_per_t: float,
+        markets: Markets,
+        workforce: Workforce,
     ) -> None:
         self.economics, self.workforce, self.tax_per_t = economics, workforce, tax_per_t
-        self.price_per_t = in_year(economics.price_per_t, year)
         self.wage_per_day = in_year(economics.wage_per_day, year)
-        self.net_per_t = self.price_per_t - economics.market_cost_per_t - tax_per_t
-        self.quota = QuotaMarket(
-            workforce, self.net_per_t, economics.haul_per_t_km, self.wage_per_day
-        )
+        own = (market.price_in(year) for market in markets.settings)
+        general = in_year(economics.price_per_t, year)
+        self.price_per_t = np.array([general if price is None else price for price in own], float)
+        self._net_per_t = self.price_per_t - economics.market_cost_per_t - tax_per_t
+        self._holders = np.zeros(workforce.earnings.size, bool)
+        self._leases = self._leased_t = 0.0
+
+    def prices(self, wanting: Flags, quota_per_t: float) -> Prices:
+        """Return the money that crews weigh as they choose.
+
+        A tonnage is delivered whatever it costs. Where the price falls short of that cost, crews
+        choose as if it did not, or a loss on every tonne would make thin ground seem the best.
+        """
+        workforce, haul_per_t_km = self.workforce, self.economics.haul_per_t_km
+        gathering = self.wage_per_day / workforce.t_per_day + haul_per_t_km * workforce.paid_km
+        premium = max(gathering + quota_per_t - float(self._net_per_t[wanting].max()), 0.0)
+        return Prices(tuple(self._net_per_t.tolist()), haul_per_t_km, quota_per_t, premium)
+
+    def lease(self, holders: Ints, price_per_t: float, tonnes: float) -> None:
+        """Share among a quota's holders what crews have paid for some of it."""
+        self.workforce.state.earned[holders] += price_per_t * tonnes / holders.size
+        self._holders[holders] = True
+        self._leases += price_per_t * tonnes
+        self._leased_t += tonnes
+
+    @property
+    def quota_price_per_t(self) -> float:
+        """The mean price of the quota that has been used."""
+        return per(self._leases, self._leased_t)
+
+    def by_market(self, delivered: Floats) -> dict[str, Floats]:
+        """Return each market's money, given the days' tally of what was delivered."""
+        return {
+            "price_per_t": self.price_per_t,
+            "revenue": self.price_per_t * delivered[:, 0],
+            "haul_cost": self.economics.haul_per_t_km * delivered[:, 2],
+        }
 
     def settle(
-        self, harvest_t: float, worker_days: float, open_markets: int, years_gone: int
+        self, delivered: Floats, worker_days: float, is_open: Flags, years_gone: int
     ) -> dict[str, float]:
         """Pay the crews, and return the year's money as columns of the record."""
         economics, state = self.economics, self.workforce.state
-        hauling = economics.haul_per_t_km * state.tonne_km
-        earnings = self.net_per_t * state.harvest_t - hauling
-        paid_by_each, holders = self.quota.leases(), self.quota.holders
-        earned, leases = float(earnings.sum()), float(paid_by_each.sum())
-        earnings -= paid_by_each
-        earnings[holders] += leases / max(holders.size, 1)
-        self.workforce.earnings += earnings
+        self.workforce.earnings += state.earned
+        markets, harvest_t = self.by_market(delivered), float(delivered[:, 0].sum())
+        revenue, earned = float(markets["revenue"].sum()), float(state.earned.sum())
+        offered = self.price_per_t[is_open] if is_open.any() else self.price_per_t
         wages = self.wage_per_day * worker_days
-        fixed = economics.market_cost_per_year * open_markets
-        gathering = wages + float(hauling.sum())
+        fixed = economics.market_cost_per_year * int(is_open.sum())
+        gathering = wages + float(markets["haul_cost"].sum())
         profit = earned - wages - fixed
-        paid = state.worker_days > 0
-        paid[holders] = True
+        paid = self._holders | (state.worker_days > 0)
         return {
-            "price_per_t": self.price_per_t,
+            "price_per_t": revenue / harvest_t if harvest_t and np.ptp(offered) else offered.max(),
             "wage_per_day": self.wage_per_day,
             "gathering_cost_per_t": per(gathering, harvest_t),
-            "revenue": self.price_per_t * harvest_t,
+            "revenue": revenue,
             "cost": gathering + economics.market_cost_per_t * harvest_t + fixed,
             "tax": self.tax_per_t * harvest_t,
             "profit": profit,
             "discounted_profit": profit * (1 + economics.discount_rate) ** -years_gone,
             "earnings_per_worker_day": per(earned, worker_days),
-            "earnings_gini": gini(earnings[paid] / state.size[paid]),
+            "earnings_gini": gini(state.earned[paid] / state.size[paid]),
         }
 
 

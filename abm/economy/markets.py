@@ -1,66 +1,53 @@
-"""The markets that buy the shrub."""
+"""The markets of a run, and the one that each camp delivers to."""
 
+import math
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
-from abm.crews.access import Points
-from abm.schedules import Dated
-from landscapes.grid import Floats
+import numpy as np
+
+from abm.crews.days import Routes
+from abm.crews.settings import Staffing
+from abm.economy.market_settings import Plant
+from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
-from landscapes.parameters import Parameters, parameter
-from landscapes.places import Place
 
 
-class Demand(Parameters):
-    """A yearly tonnage, as harvest or as the product made from it."""
+class Prices(NamedTuple):
+    """The money that a crew weighs."""
 
-    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("harvest_t", "product_t"),)
-
-    harvest_t: float | None = parameter(None, "The harvest wanted each year.", "t", ge=0, le=1e15)
-    product_t: float | None = parameter(
-        None, "Or the product wanted each year.", "t", ge=0, le=1e12
-    )
-    harvest_per_product: float = parameter(
-        20.0, "The harvest that makes a tonne of product.", "t/t", "sourced", gt=0, le=1000
-    )
+    net_per_t: tuple[float, ...]  # by market: the price less handling and tax
+    haul_per_t_km: float
+    quota_per_t: float
+    premium_per_t: float  # what buyers must add to be supplied
 
     @property
-    def demand_t(self) -> float | None:
-        """The shrub wanted, or None if neither figure is given."""
-        return (
-            self.harvest_t if self.product_t is None else self.product_t * self.harvest_per_product
-        )
-
-
-class Plant(Place, Dated, Demand):
-    """A buyer, such as a factory or a port. Any listed replace the landscape's own."""
-
-    alternatives = Place.alternatives + Demand.alternatives
-
-
-class Market(NamedTuple):
-    """Open markets that share one demand, and that demand's share of the year's harvest."""
-
-    points: Points
-    share: float
+    def offered_per_t(self) -> Floats:
+        """What a crew counts on for a tonne at each market's door."""
+        return np.array(self.net_per_t) - self.quota_per_t + self.premium_per_t
 
 
 class Markets:
-    """The markets of one run. They share one demand, unless each has its own."""
+    """Each market's place and demand, and the haul to it from every stand."""
 
-    def __init__(self, landscape: Landscape, listed: dict[str, Plant]) -> None:
-        plants = dict(sorted(listed.items())) or {name: Plant() for name in landscape.plants}
-        self.landscape, self.plants = landscape, plants
+    def __init__(self, landscape: Landscape, listed: dict[str, Plant], staffing: Staffing) -> None:
+        markets = dict(sorted(listed.items())) or {name: Plant() for name in landscape.plants}
+        self.landscape, self.settings = landscape, list(markets.values())
         self.places = {
-            name: plant.locate(landscape, f"markets.{name}") if listed else landscape.plants[name]
-            for name, plant in plants.items()
+            name: market.locate(landscape, f"markets.{name}") if listed else landscape.plants[name]
+            for name, market in markets.items()
         }
-        self.separate = any(plant.demand_t is not None for plant in plants.values())
-
-    @property
-    def market_count(self) -> int:
-        """How many markets there are."""
-        return len(self.plants) if self.separate else 1
+        ground = landscape.ground
+        self._km, self._pace, self._paid_km = np.zeros((3, len(markets), len(ground)))
+        if staffing.free_travel:
+            self._pace += 1
+        else:
+            for number, place in enumerate(self.places.values()):
+                haul = landscape.haul([place], ground.x_km, ground.y_km)
+                self._km[number] = haul.km
+                self._pace[number] = 1 / (1 + haul.cost_km / staffing.half_haul_km)
+                self._paid_km[number] = np.nan_to_num(haul.paid_km, posinf=0)
+        self._latest: tuple[Flags, Prices | None, Routes] | None = None
 
     @cached_property
     def haul_km(self) -> Floats:
@@ -69,17 +56,40 @@ class Markets:
         return self.landscape.haul(list(self.places.values()), ground.x_km, ground.y_km).km
 
     def demands_t(self, year: int) -> list[float]:
-        """Return each market's own demand in a year."""
-        return [(plant.demand_t or 0.0) * plant.holds_in(year) for plant in self.plants.values()]
+        """Return the most that each market buys in a year: 0 if shut, infinite if it is open."""
+        own_t = (
+            market.demand_in(year) if market.holds_in(year) else 0.0 for market in self.settings
+        )
+        return [math.inf if tonnes is None else tonnes for tonnes in own_t]
 
-    def markets(self, year: int) -> list[Market]:
-        """Return a year's markets, always in the same order."""
-        if not self.separate:
-            open_now = (name for name, plant in self.plants.items() if plant.holds_in(year))
-            points = tuple(self.places[name] for name in open_now)
-            return [Market(points, float(bool(points)))]
-        demands_t = self.demands_t(year)
-        return [
-            Market((place,), demand_t and demand_t / sum(demands_t))
-            for place, demand_t in zip(self.places.values(), demands_t, strict=True)
-        ]
+    def routes(self, wanting: Flags, prices: Prices | None) -> Routes:
+        """Send each camp's harvest to the market, of those still buying, where a day pays best."""
+        camps = np.arange(self._km.shape[1])
+        market, stale = np.zeros_like(camps), camps
+        if self._latest:
+            wanted, old_prices, routes = self._latest
+            if prices == old_prices and not (wanting > wanted).any():
+                market = routes.market.copy()
+                stale = np.flatnonzero(~wanting[market])
+                if (wanting == wanted).all():
+                    return routes
+        if wanting.size > 1:
+            market[stale] = self._best(wanting, prices, stale)
+        pace, paid_km = self._pace[market, camps], self._paid_km[market, camps]
+        net_per_t, worth = np.zeros(camps.size), (wanting[market] & (pace > 0)).astype(float)
+        if prices:
+            hauling, offered = prices.haul_per_t_km * paid_km, prices.offered_per_t
+            net_per_t = np.array(prices.net_per_t)[market] - hauling
+            paying = worth * np.maximum(offered[market] - hauling, 0.0)
+            if paying.any():
+                worth = paying / offered[wanting].max()
+        routes = Routes(market, self._km[market, camps], paid_km, pace, net_per_t, worth)
+        self._latest = wanting, prices, routes
+        return routes
+
+    def _best(self, wanting: Flags, prices: Prices | None, camps: Ints) -> Ints:
+        value = pace = self._pace[:, camps]
+        if prices:
+            per_t = prices.offered_per_t[:, None] - prices.haul_per_t_km * self._paid_km[:, camps]
+            value = np.where(per_t > 0, pace * per_t, per_t)
+        return np.where(wanting[:, None] & (pace > 0), value, -np.inf).argmax(axis=0)

@@ -1,59 +1,48 @@
-"""The market in which crews lease a tradable quota, trip by trip."""
+"""The market in which crews lease a tradable quota."""
 
 import numpy as np
 
-from abm.crews.camps import Camps
-from abm.crews.hiring import Workforce
-from landscapes.grid import Floats
+from landscapes.grid import Floats, Ints
 
 
 class QuotaMarket:
-    """One year's auctions.
+    """The auctions of one quota, held whenever crews are hired.
 
-    Args:
-        workforce: The crews.
-        net_per_t: What a tonne at the market earns a crew.
-        haul_per_t_km: The cost of hauling.
-        wage_per_day: What a worker gives up by going.
+    Attributes:
+        price_per_t: The latest auction's price.
     """
 
-    def __init__(
-        self, workforce: Workforce, net_per_t: float, haul_per_t_km: float, wage_per_day: float
-    ) -> None:
-        self.workforce, self.net_per_t = workforce, net_per_t
-        self.haul_per_t_km, self.wage_per_day = haul_per_t_km, wage_per_day
-        self.holders = workforce.hired[:0]  # none until the first auction
-        self._price = 0.0
-        self._paid = np.zeros_like(workforce.earnings)
-        self._paid_for_t = np.zeros_like(workforce.earnings)
+    def __init__(self) -> None:
+        self.price_per_t = 0.0
+        self._found_t = self._foreseen_t = self._promised_t = 1e-9  # per worker-day, lately
 
-    def auction(self, workers: float, camps: Camps) -> None:
-        """Keep, of the hired holders of quota, those who bid most for one trip's work.
+    def auction(
+        self, net_per_t: Floats, foreseen_t: Floats, workers: Floats, wage: float, wanted_t: float
+    ) -> Ints:
+        """Return the holders who bid most for the work. The first loser's bid is the price.
 
-        A crew bids its margin on a tonne at the take that it expects: its own on the last trip
-        if it went, and else the mean of those who did. The first loser's bid is the price.
+        Each bids its margin on a tonne at the camp that it would choose. Those who see the most
+        in a camp win, and tend to be let down, so all allow for how far that has lately been so.
+
+        Args:
+            net_per_t: What each would keep of a tonne's price, before it pays for quota.
+            foreseen_t: The take per worker-day that each expects there.
+            workers: The size of each.
+            wage: What a worker gives up by going.
+            wanted_t: The tonnes a day that the quota allows.
         """
-        self.leases()
-        workforce, state = self.workforce, self.workforce.state
-        self.holders = holders = workforce.hired
-        went = np.isin(holders, workforce.last_out) & (state.last_kg[holders] > 0)
-        t_per_day = np.where(went, state.last_kg[holders] / 1000, workforce.t_per_day)
-        usual_km = np.average(camps.haul_km, weights=camps.area_ha)
-        haul_km = np.where(state.camp[holders] >= 0, camps.haul_km[state.camp[holders]], usual_km)
-        bids = self.net_per_t - self.haul_per_t_km * haul_km - self.wage_per_day / t_per_day
-        if not workforce.last_out.size:  # nobody knows the take yet, so some go and see
-            bids = np.zeros_like(bids)
+        t_per_day = np.maximum(foreseen_t * (self._found_t / self._foreseen_t), 1e-12)
+        bids = net_per_t - wage / t_per_day
         order = np.argsort(-bids, kind="stable")
-        offered_t = np.cumsum((t_per_day * state.size[holders])[order])
-        needed = int(np.searchsorted(offered_t, workers * workforce.t_per_day)) + 1
+        needed = int(np.searchsorted(np.cumsum((t_per_day * workers)[order]), wanted_t)) + 1
         # One crew goes even at a loss, or none would ever learn that the stands have recovered.
-        winners = max(min(needed, int(np.count_nonzero(bids >= 0))), 1)
-        self._price = max(bids[order[winners]], 0.0) if winners < holders.size else 0.0
-        workforce.hired = np.sort(holders[order[:winners]])
+        count = max(min(needed, int(np.count_nonzero(bids >= 0))), 1)
+        self.price_per_t = max(float(bids[order[count]]), 0.0) if count < bids.size else 0.0
+        winners = np.sort(order[:count])
+        self._promised_t = float(np.average(foreseen_t[winners], weights=workers[winners]))
+        return winners
 
-    def leases(self) -> Floats:
-        """Charge what was taken since the last auction, and return all that each crew has paid."""
-        harvest_t = self.workforce.state.harvest_t
-        self._paid += self._price * (harvest_t - self._paid_for_t)
-        self._paid_for_t[:] = harvest_t
-        return self._paid
+    def hear(self, t_per_day: float) -> None:
+        """Take in what the latest winners really took per worker-day."""
+        self._found_t = (self._found_t + t_per_day + 1e-9) / 2
+        self._foreseen_t = (self._foreseen_t + self._promised_t + 1e-9) / 2

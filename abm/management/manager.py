@@ -1,7 +1,7 @@
 """Who surveys the stock and applies the rules."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from abm.management.plan import Plan, Setting
 from abm.management.rules import HarvestRule
 from abm.management.survey import Survey
 from abm.stock.stands import Stands
-from landscapes.grid import Floats
+from landscapes.grid import Floats, Ints
+
+Row = Mapping[str, float]
 
 
 class Manager:
@@ -27,25 +29,52 @@ class Manager:
         self.setting, self.survey = setting, survey
         self.stands, self.ease, self.rng = stands, ease, rng
         self.rules = {key: rule.model_copy(deep=True) for key, rule in rules.items()}
+        self._zone_of: dict[str, int] = {}  # of the rules that hold for one zone
         for key, rule in self.rules.items():
+            if rule.only_zone is not None:
+                self._zone_of[key] = setting.zones.index(rule.only_zone, f"{key}.zone")
             rule.prepare(setting, key)
+        self._stands_of = {
+            zone: np.flatnonzero(setting.zones.of_stand == zone) for zone in self._zone_of.values()
+        }
         self.capacity_t = setting.landscape.capacity_t
+        wild_t = stands.ground.capacity_t * (np.arange(len(stands.ground)) < stands.wild.stop)
+        self._zone_capacity_t = setting.zones.sum(wild_t).tolist()
         self.known_t = math.nan
+        self._zone_known_t: dict[int, float] = {}
         self.findings: dict[str, float] = {}  # this year's survey, as columns of the record
 
-    def plan(self, year: int, last_year: Mapping[str, float]) -> Plan:
-        """Return a year's plan, given last year's row of the record."""
-        survey, true_t = self.survey, self.stands.total_t
-        if survey is None:
-            self.known_t = true_t
-        else:
-            due = (year - self.setting.years.start) % survey.every_years == 0
-            if due:
-                self.known_t = survey.estimate_t(self.stands, self.ease, self.rng)
-            surveyed_t = self.known_t if due else math.nan
-            self.findings = {"stock_before_harvest_t": true_t, "surveyed_stock_t": surveyed_t}
-        plan = Plan(year, self.known_t, self.capacity_t, self.stands.ground, last_year)
-        for rule in self.rules.values():
-            if rule.holds_in(year):
-                rule.apply(plan)
+    def plan(self, year: int, last_year: Row, zone_last_year: Callable[[int], Row]) -> Plan:
+        """Return a year's plan, given last year's row of the record, and each zone's."""
+        self._take_stock(year)
+        ground = self.stands.ground
+        plan = Plan(year, self.known_t, self.capacity_t, ground, last_year)
+        for key, rule in self.rules.items():
+            zone = self._zone_of.get(key)
+            if not rule.holds_in(year) or (zone is not None and not self._stands_of[zone].size):
+                continue
+            if zone is not None and zone not in plan.zones:
+                known_t, capacity_t = self._zone_known_t[zone], self._zone_capacity_t[zone]
+                plan.zones[zone] = Plan(year, known_t, capacity_t, ground, zone_last_year(zone))
+            rule.apply(plan if zone is None else plan.zones[zone])
+        for zone, own in plan.zones.items():
+            plan.closed[self._stands_of[zone]] |= own.closed[self._stands_of[zone]]
         return plan
+
+    def _take_stock(self, year: int) -> None:
+        """Survey the region, and each zone that has a rule, if a survey is due."""
+        survey = self.survey
+        due = not survey or (year - self.setting.years.start) % survey.every_years == 0
+        if due:
+            self.known_t = self._estimate_t(slice(None))
+            self._zone_known_t = {z: self._estimate_t(some) for z, some in self._stands_of.items()}
+        if survey:
+            self.findings = {
+                "stock_before_harvest_t": self.stands.total_t,
+                "surveyed_stock_t": self.known_t if due else math.nan,
+            }
+
+    def _estimate_t(self, among: Ints | slice) -> float:
+        if self.survey:
+            return self.survey.estimate_t(self.stands, among, self.ease, self.rng)
+        return float(self.stands.stock_t[among].sum())

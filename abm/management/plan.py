@@ -9,6 +9,7 @@ import numpy as np
 from abm.economy.markets import Markets
 from landscapes.grid import Flags
 from landscapes.landscape import Ground, Landscape
+from landscapes.zones import Zones
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Setting:
 
     landscape: Landscape
     markets: Markets
+    zones: Zones
     years: range
 
 
@@ -31,6 +33,8 @@ class Plan:
         capacity_t: The capacity of the wild stands.
         ground: The stands' places, areas and capacities.
         last_year: Last year's row of ``annual.csv``. Empty in the first year.
+
+    A rule for one zone is given a plan of its own, with that zone's stock, capacity and last year.
     """
 
     year: int
@@ -45,14 +49,22 @@ class Plan:
     closed_months: frozenset[int] = frozenset()
     tax_per_t: float = 0.0
     licensed_crews: int = 0  # the crews that share a tradable quota, if there is one
+    free_entry: bool = False  # whether crews work only where it pays
+    by_market: bool = False  # whether markets share a short supply in proportion to their demands
+    zones: dict[int, "Plan"] = field(default_factory=dict)  # the zones' own plans, by number
 
     def __post_init__(self) -> None:
         self.closed = np.zeros(len(self.ground), bool)
 
     @property
+    def sets_amount(self) -> bool:
+        """Whether a rule has set a tonnage or an effort."""
+        return math.isfinite(min(self.harvest_t, self.worker_days))
+
+    @property
     def allowed_t(self) -> float:
         """The most that may be taken: nothing, if no rule has set a tonnage or an effort."""
-        return 0.0 if math.isinf(min(self.harvest_t, self.worker_days)) else self.harvest_t
+        return self.harvest_t if self.sets_amount else 0.0
 
     def limit_harvest(self, shrub_t: float) -> None:
         """Take no more than this. The least of all such limits is the year's demand."""

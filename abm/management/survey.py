@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.stock.stands import Stands
-from landscapes.grid import Floats
+from landscapes.grid import Floats, Ints
 from landscapes.parameters import Parameters, parameter
 
 
@@ -32,12 +32,19 @@ class Survey(Parameters):
         le=10,
     )
 
-    def estimate_t(self, stands: Stands, ease: Floats, rng: np.random.Generator) -> float:
+    def estimate_t(
+        self, stands: Stands, among: Ints | slice, ease: Floats, rng: np.random.Generator
+    ) -> float:
         """Return the plots' mean density times the wild area, plus the plantations' known stock."""
-        area_ha = stands.ground.area_ha[stands.wild]
-        density = stands.stock_t[stands.wild] / area_ha
-        appeal = np.cumsum(area_ha * ease[stands.wild] ** self.easy_bias * density**self.dense_bias)
+        numbers = np.arange(stands.stock_t.size)[among]
+        wild, planted = np.split(numbers, [np.searchsorted(numbers, stands.wild.stop)])
+        planted_t = float(stands.stock_t[planted].sum())
+        if not wild.size:
+            return planted_t
+        area_ha = stands.ground.area_ha[wild]
+        density = stands.stock_t[wild] / area_ha
+        appeal = np.cumsum(area_ha * ease[wild] ** self.easy_bias * density**self.dense_bias)
         plots = np.searchsorted(appeal, (1 - rng.random(self.plots)) * appeal[-1])
         sigma = np.sqrt(np.log1p(self.plot_cv**2))
         readings = density[plots] * rng.lognormal(-(sigma**2) / 2, sigma, self.plots)
-        return float(readings.mean() * area_ha.sum() + stands.stock_t[stands.wild.stop :].sum())
+        return float(readings.mean() * area_ha.sum()) + planted_t

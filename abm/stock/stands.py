@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -120,15 +120,6 @@ def _read_initial(initial: ShrubMap, landscape: Landscape) -> Floats:
     return stock_t
 
 
-class StandState(NamedTuple):
-    """What the days read and change of the stands."""
-
-    stock_t: Floats
-    area_ha: Floats
-    keep_t: Floats  # what must be left standing: infinite on closed ground
-    worker_days: Floats  # this year
-
-
 class Stands:
     """The stands of one run, as flat arrays.
 
@@ -147,9 +138,6 @@ class Stands:
         self._before_harvest_t = self.stock_t.copy()
         self.closed = np.zeros(count, bool)
         self.worker_days = np.zeros(count)
-        self.state = StandState(
-            self.stock_t, self.ground.area_ha, np.zeros(count), self.worker_days
-        )
 
     @property
     def total_t(self) -> float:
@@ -161,8 +149,14 @@ class Stands:
         """What has been taken from each stand since the latest season opened."""
         return self._before_harvest_t - self.stock_t
 
-    def open_season(self, closed: Flags, least_t_per_ha: float) -> None:
-        """Set what may not be taken this year."""
+    @property
+    def harvest_roughness(self) -> float:
+        """The mean roughness of the ground that it came from, by weight. NaN without a harvest."""
+        harvest_t = self.harvest_t
+        total_t = harvest_t.sum()
+        return float((harvest_t * self.ground.roughness).sum() / total_t) if total_t else math.nan
+
+    def open_season(self, closed: Flags) -> None:
+        """Note the closed ground, and start the year's tallies."""
         self.closed, self._before_harvest_t = closed, self.stock_t.copy()
         self.worker_days.fill(0)
-        self.state.keep_t[:] = np.where(closed, np.inf, least_t_per_ha * self.ground.area_ha)

@@ -6,7 +6,7 @@ from typing import Any
 import solara
 from solara import v
 
-from abm.economy.markets import Demand
+from abm.economy.market_settings import Demand
 from abm.management.rules import HarvestRule
 from abm.schedules import Dated
 from landscapes.parameters import Parameters

@@ -91,7 +91,7 @@ class LiveRun(mesa.Model):
 
     def _take_frame(self, closed: Flags) -> Frame:
         model = self.recorder.model
-        stands, sites, state = model.stands, model.access.sites, model.workforce.state
+        stands, sites, state = model.stands, model.landscape.ground, model.workforce.state
         out = model.workforce.last_out
         camps = state.camp[out[state.worker_days[out] > 0]]
         camps, crews = np.unique(camps[camps != NO_CAMP], return_counts=True)

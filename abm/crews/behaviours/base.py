@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from abm.compiling import compiled
 from abm.crews.camps import Camps
 from abm.crews.harvester import Crews, Harvester
+from landscapes.compiling import compiled
 from landscapes.errors import InputError
-from landscapes.grid import Flags, Ints
+from landscapes.grid import Flags, Floats, Ints
 from landscapes.parameters import Part
 
 
@@ -45,6 +45,11 @@ class Behaviour(Part):
         """Return an open camp for each of the crews."""
         choose = self.choose_camp
         return np.array([choose(crew, camps) for crew in crews])
+
+    def foreseen_kg(self, crews: Crews, camps: Camps, chosen: Ints) -> Floats:
+        """Return the take that crews expect at the camps just chosen. Bids for quota rest on it."""
+        take_factor = crews.model.workforce.state.take_factor[crews.rows]
+        return camps.reported_kg[chosen] * camps.haul_pace[chosen] * take_factor
 
     def checked_camps(self, crews: Crews, camps: Camps) -> Ints:
         """Return ``choose_camps``, checked: the compiled days would trust any number."""

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from abm.compiling import compiled
 from abm.crews.behaviours.base import Behaviour
 from abm.crews.camps import Camps, drawn
 from abm.crews.harvester import NO_CAMP, Crews
+from landscapes.compiling import compiled
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.parameters import parameter
 
@@ -43,15 +43,17 @@ class ExploreExploitImitate(Behaviour):
             crews.rows,
             workforce.state.best_camp,
             workforce.state.best_kg,
+            workforce.state.take_factor,
             workforce.ties,
             camps.x_km,
             camps.y_km,
             camps.haul_km,
+            np.asarray(camps.worth),
             camps.is_open,
             camps.cumulative_ha,
             self.explore,
             self.imitate,
-            self.restless * camps.mean_expected_kg,
+            self.restless * camps.mean_rated_kg,
             crews.model.rng.random((len(crews), 3 + self.scouted)),
         )
 
@@ -61,10 +63,12 @@ def _choose(
     rows: Ints,
     best_camp: Ints,
     best_kg: Floats,
+    take_factor: Floats,
     ties: Ints,
     x_km: Floats,
     y_km: Floats,
     haul_km: Floats,
+    worth: Floats,
     is_open: Flags,
     cumulative_ha: Floats,
     explore: float,
@@ -72,16 +76,21 @@ def _choose(
     poor_kg: float,
     chances: Floats,
 ) -> Ints:
+    def known_kg(crew: int) -> float:  # the rated take at its best camp, whatever its skill
+        camp = best_camp[crew]
+        usable = camp != NO_CAMP and is_open[camp]
+        return best_kg[crew] * worth[camp] / take_factor[crew] if usable else 0.0
+
     chosen = np.empty_like(rows)
     for turn, crew in enumerate(rows):
         own = best_camp[crew]
-        if own != NO_CAMP and not is_open[own]:
+        camp, kg = own, known_kg(crew)
+        if not kg:
             best_kg[crew] = 0.0
-        camp, kg = own, best_kg[crew]
         if chances[turn, 0] < imitate:
             other = ties[crew, int(chances[turn, 1] * ties.shape[1])]
-            if best_kg[other] > kg and is_open[best_camp[other]]:
-                camp, kg = best_camp[other], best_kg[other]
+            if known_kg(other) > kg:
+                camp, kg = best_camp[other], known_kg(other)
         if kg <= poor_kg or chances[turn, 2] < explore:
             nearest_km = np.inf
             for chance in chances[turn, 3:]:

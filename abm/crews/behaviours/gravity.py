@@ -29,5 +29,5 @@ class Gravity(Behaviour):
     )
 
     def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
-        pull = camps.reported_kg / (self.near_km + camps.haul_km) ** self.decay
+        pull = camps.reported_kg * camps.worth / (self.near_km + camps.haul_km) ** self.decay
         return camps.draw(crews.model.rng, len(crews), pull)

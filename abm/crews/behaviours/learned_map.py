@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.compiling import compiled
 from abm.crews.behaviours.base import Behaviour
 from abm.crews.camps import Camps
 from abm.crews.harvester import NO_CAMP, Crews
+from landscapes.compiling import compiled
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.parameters import parameter
 
@@ -48,7 +48,7 @@ class LearnedMap(Behaviour):
             maps,
             camps.x_km / self.likeness_km,
             camps.y_km / self.likeness_km,
-            camps.haul_pace,
+            camps.appeal,
             camps.is_open,
             camps.draw(crews.model.rng, len(crews) * self.considered).reshape(len(crews), -1),
         )
@@ -59,7 +59,7 @@ def _remember(rows: Ints, camp: Ints, last_kg: Floats, haul_pace: Floats, maps: 
     """Put each crew's last trip first, in place of its old news of that camp or its oldest."""
     visited, found_kg, hope_kg = maps
     for crew in rows:
-        if camp[crew] == NO_CAMP:
+        if camp[crew] == NO_CAMP or not haul_pace[camp[crew]]:
             continue
         kg, end = last_kg[crew] / haul_pace[camp[crew]], 0
         while end < visited.shape[1] - 1 and visited[crew, end] != camp[crew]:
@@ -74,7 +74,7 @@ def _remember(rows: Ints, camp: Ints, last_kg: Floats, haul_pace: Floats, maps: 
 
 @compiled
 def _choose(
-    rows: Ints, maps: _Maps, x: Floats, y: Floats, haul_pace: Floats, is_open: Flags, spots: Ints
+    rows: Ints, maps: _Maps, x: Floats, y: Floats, appeal: Floats, is_open: Flags, spots: Ints
 ) -> Ints:
     visited, found_kg, hope_kg = maps
     chosen = np.empty_like(rows)
@@ -91,7 +91,7 @@ def _choose(
                 weight = 1 / (1 + (x[camp] - x[seen]) ** 2 + (y[camp] - y[seen]) ** 2) ** 2
                 weights += weight
                 total_kg += weight * found_kg[crew, slot]
-            kg = haul_pace[camp] * total_kg / weights
+            kg = appeal[camp] * total_kg / weights
             if kg > best_kg and is_open[camp]:
                 chosen[turn], best_kg = camp, kg
     return chosen

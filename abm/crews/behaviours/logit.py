@@ -23,5 +23,5 @@ class Logit(Behaviour):
     )
 
     def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
-        utility = np.where(camps.is_open, camps.expected_kg, -np.inf) / self.noise_kg
+        utility = np.where(camps.is_open, camps.rated_kg, -np.inf) / self.noise_kg
         return camps.draw(crews.model.rng, len(crews), np.exp(utility - utility.max()))

@@ -31,8 +31,8 @@ class Nearest(Behaviour):
     )
 
     def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
-        thin_kg = self.thin_share * camps.mean_expected_kg
-        worth = camps.by_haul[camps.expected_kg[camps.by_haul] >= thin_kg]
+        thin_kg = self.thin_share * camps.mean_rated_kg
+        worth = camps.by_haul[camps.rated_kg[camps.by_haul] >= thin_kg]
         queue = worth if worth.size else camps.by_haul
         room_ha = np.cumsum(camps.area_ha[queue])
         crew_ha = self.ha_per_worker * crews.model.workforce.state.size[crews.rows[0]]

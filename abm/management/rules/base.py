@@ -5,7 +5,8 @@ from typing import Any, ClassVar
 
 from abm.management.plan import Plan, Setting
 from abm.schedules import Dated
-from landscapes.parameters import Part
+from landscapes.parameters import Part, parameter
+from landscapes.zones import ZoneName
 
 
 class HarvestRule(Part, Dated):
@@ -20,6 +21,15 @@ class HarvestRule(Part, Dated):
     registry: ClassVar[dict[str, Any]] = {}
     needs: ClassVar[tuple[str, ...]] = ()  # the sections without which it makes no sense
     sets_amount: ClassVar[bool] = True  # false if it says only where or how
+    zonal: ClassVar[bool] = True  # false if it cannot hold for one zone alone
+
+    zone: ZoneName | None = parameter(None, "The one zone that it holds for. Without one, all.")
+
+    @property
+    def only_zone(self) -> str | None:
+        """That zone. A plug-in that declares a ``zone`` of its own means something else by it."""
+        meanings = {cls.model_fields["zone"].description for cls in (type(self), HarvestRule)}
+        return self.zone if len(meanings) == 1 else None
 
     @classmethod
     def check_methods(cls) -> None:

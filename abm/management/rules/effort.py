@@ -59,3 +59,4 @@ class OpenAccess(HarvestRule):
             self._worker_days = min(self._worker_days, used) * math.exp(self.response * margin)
             self._worker_days = max(self._worker_days, self.initial_worker_days / 1000)
         plan.limit_effort(self._worker_days)
+        plan.free_entry = True

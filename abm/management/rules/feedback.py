@@ -1,5 +1,6 @@
 """Rules that set the tonnage from the stock, as the manager knows it."""
 
+import math
 from typing import Self
 
 from pydantic import model_validator
@@ -73,6 +74,6 @@ class ControlRule(HarvestRule):
         return self
 
     def apply(self, plan: Plan) -> None:
-        above_limit = plan.stock_t / plan.capacity_t - self.limit_share
+        above_limit = plan.stock_t / (plan.capacity_t or math.inf) - self.limit_share
         taper = min(max(above_limit / (self.trigger_share - self.limit_share), 0.0), 1.0)
         plan.limit_harvest(taper * self.share * plan.stock_t)

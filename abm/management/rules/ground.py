@@ -34,8 +34,10 @@ class Reserve(HarvestRule):
 
     @model_validator(mode="after")
     def _check_given(self) -> Self:
-        if all(getattr(self, key) is None for key in self.alternatives[0]):
-            raise refuse("a reserve needs one of these.", *self.alternatives[0])
+        if all(getattr(self, key) is None for key in (*self.alternatives[0], "zone")):
+            raise refuse("a reserve needs one of these.", *self.alternatives[0], "zone")
+        if self.share is not None and self.zone is not None:
+            raise refuse("a share is of the whole region. Keep one of these.", "share", "zone")
         return self
 
     def prepare(self, setting: Setting, key: str) -> None:
@@ -45,8 +47,10 @@ class Reserve(HarvestRule):
             self._closed = setting.markets.haul_km < self.within_km
         elif self.beyond_km is not None:
             self._closed = setting.markets.haul_km > self.beyond_km
-        else:
-            self._closed = _share_before(self._priority(setting), setting) < (self.share or 0.0)
+        elif self.share is not None:
+            self._closed = _share_before(self._priority(setting), setting) < self.share
+        else:  # the whole of its zone
+            self._closed = np.ones(len(setting.landscape.ground), bool)
         self._closed[setting.landscape.wild.stop :] = False
 
     def apply(self, plan: Plan) -> None:
@@ -67,6 +71,7 @@ class Rotation(HarvestRule):
     """Sectors of equal capacity around the first market, which open in turn."""
 
     name = "rotation"
+    zonal = False
     sets_amount = False
 
     blocks: int = parameter(4, "The number of sectors.", basis="assumed", ge=2, le=1000)

@@ -25,6 +25,7 @@ class ClosedSeason(HarvestRule):
     """No trips in some months. A tonnage then needs more crews, and an effort shrinks."""
 
     name = "closed-season"
+    zonal = False
     sets_amount = False
 
     months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = parameter(
@@ -45,6 +46,7 @@ class Tax(HarvestRule):
     """A charge on each tonne delivered. It changes the harvest only through entry and exit."""
 
     name = "tax"
+    zonal = False
     needs = ("economics",)
     sets_amount = False
 

@@ -6,7 +6,8 @@ from typing import Self
 
 from pydantic import model_validator
 
-from abm.economy.markets import Demand, Markets
+from abm.economy.market_settings import Demand
+from abm.economy.markets import Markets
 from abm.management.plan import Plan, Setting
 from abm.management.rules.base import HarvestRule
 from abm.schedules import ByYear, Stepped, in_year
@@ -86,7 +87,7 @@ class TradableQuota(Quota):
 
 
 class PlantDemand(HarvestRule):
-    """Each market under ``[markets]`` asks for its own tonnage and hires its own crews."""
+    """Each market under ``[markets]`` asks for its own tonnage."""
 
     name = "markets"
     needs = ("markets",)
@@ -98,3 +99,4 @@ class PlantDemand(HarvestRule):
 
     def apply(self, plan: Plan) -> None:
         plan.limit_harvest(sum(self._markets.demands_t(plan.year)))
+        plan.by_market = True

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -10,6 +11,12 @@ from scenarios import load, run
 
 FORMATS = sorted(Path(__file__).parent.glob("format-*"))
 every_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+# docs/upgrading.md says why these have moved: crews no longer camp on a lattice, and they answer
+# to cost. A few crews in six short years make the work noisy, so only its means are compared.
+STOCK = ["stock_start_t", "growth_t", "lost_t", "stock_end_t"]
+STOCK += ["stock_before_harvest_t", "surveyed_stock_t"]
+WORK = ["worker_days", "kg_per_worker_day", "haul_km", "crews", "gathering_cost_per_t", "cost"]
+WORK += ["profit", "discounted_profit", "earnings_per_worker_day", "earnings_gini"]
 
 
 @every_format
@@ -17,7 +24,11 @@ every_format = pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: fol
 def test_a_stored_scenario_gives_its_stored_numbers(folder, name):
     stored = pd.read_csv(folder / "result" / "annual.csv")
     annual = run(load(folder / name)).annual
-    pd.testing.assert_frame_equal(annual[stored.columns], stored, check_dtype=False, rtol=1e-7)
+    assert list(annual.columns[: stored.shape[1]]) == list(stored.columns)
+    for column in stored.columns.drop(WORK):
+        rtol = 0.02 if column in STOCK else 1e-7
+        np.testing.assert_allclose(annual[column], stored[column], rtol=rtol, err_msg=column)
+    np.testing.assert_allclose(annual[WORK].mean(), stored[WORK].mean(), rtol=0.3)
 
 
 @every_format

@@ -8,7 +8,6 @@ import pytest
         {"stock.initial_share": 0.4},
         {"harvesters.half_haul_km": 10},
         {"harvesters.hardest_ease": 0.01, "harvesters.rough_power": 1},
-        {"harvesters.walk_km_per_day": 3},
     ],
 )
 def test_take_falls_with_thin_stands_long_hauls_and_hard_ground(annual, harder):

@@ -18,6 +18,11 @@ ONE_TRIP = {
 }
 
 
+@pytest.fixture(autouse=True)
+def hire_once(monkeypatch):
+    monkeypatch.setattr("abm.season.LEAST_SPELLS", 1)
+
+
 def days_worked(model):
     model.step()
     days = model.workforce.state.worker_days[model.workforce.hired]

@@ -19,11 +19,11 @@ def test_each_plant_gets_its_own_demand_in_its_own_years(finished):
         "new": {"rubber_t": 10, "x_km": 90, "y_km": 0, "start_year": 3},
     }
     model = finished({"harvest.rule": "plants", "plants": plants, "end_year": 4})
-    state = model.workforce.state
+    last = model.by_market.query("year == 4")
     assert model.annual.harvest_t.tolist() == [300, 300, 500, 500]
-    assert np.bincount(state.market, state.harvest_t) == pytest.approx([200, 300])
-    hauls_km = np.bincount(state.market, state.tonne_km) / [200, 300]
-    assert hauls_km[0] > 72 > 18 > hauls_km[1]
+    assert last.market.tolist() == ["new", "old"]
+    assert last.harvest_t.tolist() == pytest.approx([200, 300])
+    assert last.haul_km.iloc[0] > 72 > 18 > last.haul_km.iloc[1]
 
 
 def test_there_is_no_demand_while_no_plant_is_open(annual):

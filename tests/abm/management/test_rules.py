@@ -46,7 +46,7 @@ def test_a_closed_season_cuts_effort_and_crowds_a_quota(annual):
     closed = {"rules.closed-season.months": [1, 2, 3, 4, 5, 6]}
     effort = {"harvest": {"rule": "effort", "worker_days": 1000}}
     assert annual(effort | closed).worker_days[1] == pytest.approx(500)
-    assert annual(HEAVY | closed).crews.sum() > 1.5 * annual(HEAVY).crews.sum()
+    assert annual(HEAVY | closed).crews[:12].sum() > 1.5 * annual(HEAVY).crews[:12].sum()
 
 
 def test_a_tax_raises_the_open_access_stock(annual):

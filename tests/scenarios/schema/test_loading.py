@@ -140,7 +140,7 @@ def test_unclear_schedules(saved, table, words):
         ('[harvest]\nrule = "control-rule"', "harvest.rule and survey"),
         ('[harvest]\nrule = "rotation"', "no rule says how much"),
         ("[rules.tax]", "rules.tax.rule and economics"),
-        ("[plants.a]\nshrub_t = 5", "plants.a.shrub_t and harvest.rule"),
+        ('[rules.cap]\nrule = "effort"\nzone = "West"', "rules.cap.zone and zones"),
         ("[plants.a]\nlon = 5", "plants.a.lon and plants.a.lat"),
         ("[stock]\nshape = 3", "stock.growth and stock.shape"),
         (

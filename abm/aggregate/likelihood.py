@@ -34,7 +34,7 @@ class Likelihood:
     def __init__(
         self, series: Series, model: str, initial: Initial, fixed: Mapping[str, float]
     ) -> None:
-        _check_choices(model, initial, fixed)
+        check_choices(model, initial, fixed)
         self.model, self.initial, self.fixed = model, initial, dict(fixed)
         self.law = GROWTH_LAWS[model]
         if not isinstance(initial, str) and series.inventory_at == "start":
@@ -156,7 +156,8 @@ class Likelihood:
             raise InputError("The catch is 0 in every year, so an index cannot size the stock.")
 
 
-def _check_choices(model: str, initial: Initial, fixed: Mapping[str, float]) -> None:
+def check_choices(model: str, initial: Initial, fixed: Mapping[str, float]) -> None:
+    """Refuse an unknown model, and first stocks or fixed values that it cannot have."""
     if model not in GROWTH_LAWS:
         raise InputError(f"'{model}' is not a model. {suggest(model, GROWTH_LAWS)}")
     if isinstance(initial, str) and initial not in ("K", "free"):

@@ -1,0 +1,83 @@
+"""How often the 95% intervals of `fit --process-error` hold the truth, and how wide they are.
+
+Run: python benchmarks/process_error.py [--trials 200] [--records recovering]
+The default fit's profile intervals are scored on the same records. It exits with 1 if, on the
+recovering records, either share is under 88% or either median width over 2.1, or if any median fit
+takes over 10 s.
+"""
+
+import argparse
+import sys
+import time
+
+import numpy as np
+
+from abm.aggregate import Series, fit_posterior, fit_series, profile_intervals
+
+K, Q, YEARS = 1000.0, 0.01, 35
+# The harvest rate over that at the MSY, by year, and the range of the process SD.
+_FALL_AND_RISE = np.interp(np.arange(YEARS), [0, 14, 21, 26], [0.3, 2, 2, 0.5])
+RECORDS = {
+    "recovering": (_FALL_AND_RISE, (0.10, 0.15)),
+    "no-process-noise": (_FALL_AND_RISE, (0.0, 0.0)),
+    "one-way-decline": (np.linspace(0.2, 2, YEARS), (0.10, 0.15)),
+}
+
+
+def simulate(kind: str, rng: np.random.Generator) -> tuple[Series, float, float]:
+    """Return a Schaefer record that starts at K, with its true MSY and last B/Bmsy."""
+    pressure, process_sds = RECORDS[kind]
+    r, index_sd = rng.uniform(0.2, 0.5), rng.uniform(0.15, 0.20)
+    process_sd = rng.uniform(*process_sds)
+    rates, stocks = pressure * r / 2, [K]
+    for rate, noise in zip(rates, rng.lognormal(0, process_sd, YEARS), strict=True):
+        stocks.append(stocks[-1] * (1 + r * (1 - stocks[-1] / K) - rate) * noise)
+    starts = np.array(stocks[:-1])
+    index = Q * starts * rng.lognormal(0, index_sd, YEARS)
+    return Series.of(np.arange(YEARS), rates * starts, index), r * K / 4, stocks[-1] / (K / 2)
+
+
+def study(kind: str, trials: int) -> bool:
+    """Print the scores on one kind of record, and return whether they meet the targets."""
+    truths, ends, seconds, converged = [], [], [], 0
+    for trial in range(trials):
+        series, *truth = simulate(kind, np.random.default_rng([18, trial]))
+        start = time.process_time()
+        fit = fit_posterior(series, seed=trial)
+        seconds.append(time.process_time() - start)
+        converged += fit.convergence.reached
+        profile = profile_intervals(fit_series(series))
+        truths.append(truth)
+        ends.append(
+            [
+                [fit.estimates[name][1:] for name in ("msy", "b_over_bmsy")],
+                [profile["msy"][:2], 2 * np.array(profile["depletion"][:2])],
+            ]
+        )
+    low, high = np.transpose(ends, (3, 1, 0, 2))  # each is (method, trial, quantity)
+    shares, widths = ((low <= truths) & (truths <= high)).mean(axis=1), np.median(high / low, 1)
+    print(
+        f"{kind}: {converged} of {trials} converged, in a median of {np.median(seconds):.1f} s "
+        f"and at most {max(seconds):.1f} s"
+    )
+    for method, share, width in zip(("process error", "default"), shares, widths, strict=True):
+        print(
+            f"  {method:14} MSY {share[0]:.1%}, high over low {width[0]:.2f}   "
+            f"B/Bmsy {share[1]:.1%}, {width[1]:.2f}",
+            flush=True,
+        )
+    trusted = shares[0].min() >= 0.88 and widths[0].max() <= 2.1
+    return np.median(seconds) <= 10 and (trusted or kind != "recovering")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=200)
+    parser.add_argument("--records", choices=list(RECORDS), action="append")
+    options = parser.parse_args()
+    met = [study(kind, options.trials) for kind in options.records or RECORDS]
+    return int(not all(met))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -2,6 +2,8 @@ from . import anderson, barlow, economics, logistic, restocking
 from .diagnostics import RankedFit, Retrospective, compare_models, retrospective
 from .fitting import Fit, fit_series
 from .growth import GROWTH_LAWS, GrowthLaw
+from .outlook import Outlook, project_posterior
+from .posterior import Posterior, fit_posterior
 from .profile import Interval
 from .record import cedros_rubber
 from .series import Series
@@ -13,6 +15,8 @@ __all__ = [
     "Fit",
     "GrowthLaw",
     "Interval",
+    "Outlook",
+    "Posterior",
     "Projection",
     "RankedFit",
     "Retrospective",
@@ -23,10 +27,12 @@ __all__ = [
     "cedros_rubber",
     "compare_models",
     "economics",
+    "fit_posterior",
     "fit_series",
     "logistic",
     "profile_intervals",
     "project",
+    "project_posterior",
     "restocking",
     "retrospective",
 ]

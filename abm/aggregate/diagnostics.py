@@ -1,12 +1,16 @@
 """Checks on a fit: other growth laws, fewer years of data, and runs in the residuals."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from abm.aggregate.fitting import Fit, fit_series
-from abm.aggregate.growth import GROWTH_LAWS
+from abm.aggregate.growth import GROWTH_LAWS, Array
+from abm.aggregate.series import Series
 from landscapes.errors import InputError
+
+Fitted = TypeVar("Fitted")
 
 
 class RankedFit(NamedTuple):
@@ -61,19 +65,34 @@ def retrospective(fit: Fit, years: int = 5) -> Retrospective:
     Raises:
         InputError: Not even one year can be spared.
     """
+    given = fit._likelihood
+
+    def refit(year: int) -> Fit:
+        shorter = fit.series.until(year)
+        return fit_series(shorter, fit.model, initial=given.initial, fixed=given.fixed)
+
+    fits = peel(refit, fit.series, years)
+    return Retrospective(fits, mohns_rho(fit.stock, [each.stock for each in fits]))
+
+
+def peel(refit: Callable[[int], Fitted], series: Series, years: int) -> tuple[Fitted, ...]:
+    """Return ``refit`` of each earlier last year, the latest first, until one is refused."""
     if years < 1:
         raise InputError(f"A retrospective needs at least 1 year, not {years}.")
-    given, fits = fit._likelihood, []
+    fits: list[Fitted] = []
     for dropped in range(1, years + 1):
-        shorter = fit.series.until(fit.series.years[-1] - dropped)
         try:
-            fits.append(fit_series(shorter, fit.model, initial=given.initial, fixed=given.fixed))
+            fits.append(refit(series.years[-1] - dropped))
         except InputError as error:
             if fits:
                 break
             raise InputError(f"A retrospective cannot drop the last year. {error}") from None
-    errors = [each.stock[-1] / fit.stock[len(each.stock) - 1] - 1 for each in fits]
-    return Retrospective(tuple(fits), float(np.mean(errors)))
+    return tuple(fits)
+
+
+def mohns_rho(full: Array, shorter: list[Array]) -> float:
+    """Return the mean relative error of each shorter history's end, against the full history."""
+    return float(np.mean([each[-1] / full[len(each) - 1] - 1 for each in shorter]))
 
 
 def residual_autocorrelation(fit: Fit) -> float:

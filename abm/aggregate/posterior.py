@@ -1,16 +1,17 @@
 """Fit a surplus-production model with process error, by sampling its posterior."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from abm.aggregate import doubts
 from abm.aggregate.growth import Array
 from abm.aggregate.likelihood import Initial, check_choices
 from abm.aggregate.priors import Prior, Range, choose_priors
-from abm.aggregate.sampling import LEAST_EFFECTIVE, MOST_R_HAT, Convergence, sample
+from abm.aggregate.sampling import Convergence, sample
 from abm.aggregate.series import Series
 from abm.aggregate.statespace import StateSpace
 from landscapes.errors import InputError
@@ -18,18 +19,14 @@ from landscapes.errors import InputError
 _GUESSES = 2000
 _FEWEST_INDEX_VALUES = 5
 _MOST_CATCH_SD = 1.0
-_DECIDES = 0.5  # the weight of a prior in its own parameter
-_SWAYS = 0.5  # a result's move for one of a prior, each in its own standard deviations
-_UNKNOWN = 10  # the high end of an interval over its low end
-_RESULTS = {"msy": "the MSY", "b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}
 
 
 class Estimate(NamedTuple):
     """A posterior's median and its central 95%: numbers, or arrays by year."""
 
-    median: Array
-    low: Array
-    high: Array
+    median: Any
+    low: Any
+    high: Any
 
     @classmethod
     def of(cls, draws: Array) -> "Estimate":
@@ -63,10 +60,20 @@ class Posterior:
     _space: StateSpace = field(repr=False)
     _seed: int = field(repr=False)
 
-    @property
+    @cached_property
     def estimates(self) -> dict[str, Estimate]:
         """The median and 95% interval of each of ``draws``."""
         return {name: Estimate.of(draws) for name, draws in self.draws.items()}
+
+    @property
+    def n(self) -> int:
+        """The number of observations."""
+        return self._space.n
+
+    @property
+    def catch_error(self) -> float:
+        """The standard deviation of the log of the true catch over the recorded one."""
+        return self._space.catch_sd
 
     @property
     def b_over_bmsy(self) -> Array:
@@ -78,38 +85,40 @@ class Posterior:
         """Each year's catch over its first stock (draw, year), over that rate at the MSY."""
         return self.catch / self.draws["msy"][:, None] / self.b_over_bmsy[:, :-1]
 
+    @property
+    def process_noise(self) -> Array:
+        """The log (draw, year) of each year's last stock over what growth and the catch left."""
+        r, K, shape = self.draws["r"], self.draws["K"], self.draws.get("shape")
+        first = self.stock[:, :-1]
+        growth = self._space.law.production(first.T, r, K, shape).T
+        return np.log(self.stock[:, 1:] / (first + growth - self.catch))
+
     def fitted_index(self, name: str) -> Array:
-        """Return an index (draw, year) as it would be without its error of observation."""
-        seen = self.stock[:, :-1]
+        """Return an index (draw, year) as it would be without its error of observation.
+
+        One that dates from the start of the year runs to the year after the last.
+        """
+        seen = self.stock
         if self.series.index_at == "harvest":
             seen = self.stock[:, 1:] + self.series.catch / 2
         return seen * self.draws[of_index("q", name, self.series)][:, None]
 
-    def prior_weight(self, name: str) -> float:
-        """Return the share of a move in a parameter's prior that its posterior would follow.
-
-        For a log-normal prior that is the posterior's variance over the prior's.
-        """
-        return min(float(np.log(self.draws[name]).var() / self.priors[name].log_sd ** 2), 1.0)
-
-    def sway(self, name: str, result: str) -> float:
-        """Return how far a result's logarithm would move, were a prior one SD higher."""
-        positive = self.draws[result] > 0  # F is 0 in a year without catch
-        if not positive.all():
-            return 0.0
-        logs = np.log([self.draws[name], self.draws[result]])
-        return float(np.cov(logs)[0, 1] / self.priors[name].log_sd)
-
     def until(self, year: int) -> "Posterior":
-        """Return the fit, under the same priors, to the record as it stood at the end of a year."""
+        """Return the fit, under the same priors, to the record as it stood at the end of a year.
+
+        An index that had fewer than two values by then is left out.
+        """
         old, series = self._space, self.series.until(year)
+        begun = tuple(each for each in series.indices if len(_distinct(each.values)) > 1)
+        series = replace(series, indices=begun)
+        _check_observations(series)
         space = StateSpace(series, old.model, old.initial, old.fixed, old.priors, old.catch_sd)
         return _sampled(space, self._seed)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt these figures, as sentences."""
-        return (*_unconverged(self.convergence), *_unidentified(self), *_from_priors(self))
+        return doubts.about(self.draws, self.priors, self.convergence)
 
 
 def of_index(parameter: str, name: str, series: Series) -> str:
@@ -161,9 +170,8 @@ def _check_observations(series: Series) -> None:
     whole = series.with_following()
     counted, indexed = int(np.isfinite(whole.inventory).sum()), 0
     for name, values, _ in whole.indices:
-        seen = values[np.isfinite(values)]
-        indexed += len(seen)
-        if len(np.unique(seen)) < 2:
+        indexed += int(np.isfinite(values).sum())
+        if len(seen := _distinct(values)) < 2:
             has = "no value" if not len(seen) else f"only one value, {seen[0]:g}"
             label = "The index" if name == "index" else f"The index '{name}'"
             raise InputError(
@@ -176,6 +184,10 @@ def _check_observations(series: Series) -> None:
             f"{_FEWEST_INDEX_VALUES} values of an index, or 2 inventories, and there are "
             f"{indexed} and {counted}."
         )
+
+
+def _distinct(values: Array) -> Array:
+    return np.unique(values[np.isfinite(values)])
 
 
 def _sampled(space: StateSpace, seed: int) -> Posterior:
@@ -214,53 +226,3 @@ def _sampled(space: StateSpace, seed: int) -> Posterior:
     for each, q in zip(series.indices, scales.T, strict=True):
         draws[of_index("q", each.name, series)] = q
     return Posterior(space.model, series, draws, stock, catch, priors, convergence, space, seed)
-
-
-def _unconverged(convergence: Convergence) -> list[str]:
-    if convergence.reached:
-        return []
-    return [
-        f"The sampler did not converge in {convergence.steps:,} steps, so do not quote these "
-        f"figures. R-hat is {convergence.r_hat:.2f} and should be at most {MOST_R_HAT}; there are "
-        f"{convergence.effective_draws:,.0f} effective draws and should be {LEAST_EFFECTIVE:,}. "
-        "Narrow the priors, or leave out years in which the stock was nearly gone."
-    ]
-
-
-def _unidentified(fit: Posterior) -> list[str]:
-    _, low, high = Estimate.of(fit.draws["msy"])
-    if high < _UNKNOWN * low:
-        return []
-    return [
-        f"The data cannot identify the model: the MSY could be anything from {low:.4g} to "
-        f"{high:.4g}, and the priors set those ends. A record in which the stock both falls and "
-        "recovers, an inventory, or a well-founded prior for r or K would help."
-    ]
-
-
-def _from_priors(fit: Posterior) -> list[str]:
-    doubts = []
-    for name, prior in fit.priors.items():
-        stated = f"{name} ({prior.low:.4g} to {prior.high:.4g})"
-        median = np.median(fit.draws[name])
-        if not prior.low <= median <= prior.high and (prior.given or "_sd" not in name):
-            doubts.append(
-                f"The data pull against the prior of {stated}: the posterior's median is "
-                f"{median:.4g}. Check the prior, or widen it."
-            )
-        moves = {result: fit.sway(name, result) for result in _RESULTS}
-        swayed = [
-            f"{_RESULTS[result]} by {math.expm1(move):+.0%}"
-            for result, move in moves.items()
-            if move and abs(move) > _SWAYS * np.log(fit.draws[result]).std()
-        ]
-        decides = fit.prior_weight(name) > _DECIDES
-        if swayed:
-            doubts.append(
-                f"The prior of {stated} {'decides it, and ' * decides}weighs on the results. "
-                f"Were it {math.exp(prior.log_sd):.2f} times as high, it would move "
-                f"{' and '.join(swayed)}. Try another range."
-            )
-        elif decides and name in ("r", "K"):
-            doubts.append(f"The prior, not the data, decides {stated}.")
-    return doubts

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.aggregate.growth import GROWTH_LAWS
+from abm.aggregate.growth import GROWTH_LAWS, Array
 from abm.aggregate.likelihood import Initial
 from abm.aggregate.series import Series
 from landscapes.errors import InputError, suggest
@@ -57,6 +57,13 @@ class Prior(NamedTuple):
     def log_sd(self) -> float:
         """The standard deviation of the logarithm."""
         return math.log(self.high / self.low) / (2 * _Z)
+
+    def weight(self, draws: Array) -> float:
+        """Return the share of a shift of this prior that its parameter's posterior would follow.
+
+        That is the posterior's variance over the prior's, on logarithms.
+        """
+        return min(float(np.log(draws).var() / self.log_sd**2), 1.0)
 
 
 def choose_priors(

@@ -12,7 +12,7 @@ from abm.aggregate.growth import Array
 
 MOST_R_HAT, LEAST_EFFECTIVE = 1.05, 1000
 _WALKERS, _WALKERS_PER_PARAMETER = 128, 20
-_WARM_UP, _FIRST_STEPS, _MOST_STEPS = (20, 20, 20), 240, 7680
+_WARM_UP, _FIRST_STEPS, _MOST_STEPS = (20, 20, 20), 240, 1920
 _KEPT = 60  # draws from each walker
 _TAILS = 5  # degrees of freedom
 

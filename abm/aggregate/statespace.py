@@ -7,7 +7,8 @@ The noise is log-normal with a mean of 1, so the law gives the mean production.
 The sampler moves only the parameters. For each set of them, Gauss-Newton steps find the likeliest
 history of ln B and a normal approximation around it. One history is drawn from that, and the true
 density over the approximate one is an unbiased estimate of the likelihood. A chain run on such
-estimates has the exact posterior (it is "pseudo-marginal"), so a poor approximation costs only time.
+estimates has the exact posterior (it is "pseudo-marginal"), so a poor approximation slows it down
+without biasing it.
 
 A *point* holds the logarithms of the parameters in ``names``. In place of each index's q it has the
 *level*: the typical stock in that index's years, over K. Arrays have a row for each point.
@@ -125,7 +126,7 @@ class StateSpace:
         return np.full(len(points), self.fixed.get(name, 2.0), dtype=float)
 
     def weigh(self, points: Array, rng: np.random.Generator) -> Array:
-        """Return, side by side, the log density and the stocks and catches that it was drawn with."""
+        """Return, side by side, the log density and the stocks and catches drawn for it."""
         believed = points[:, self._believed]
         allowed = ((believed >= self._limits[0]) & (believed <= self._limits[1])).all(axis=1)
         found = np.full((len(points), 2 * len(self.series.years) + 2), -np.inf)
@@ -162,7 +163,9 @@ class StateSpace:
             catch = catch * np.exp(self.catch_sd * errors)
 
         stock = np.exp(logs)
-        noise = logs[:, 1:] - np.log(self._grown(at, stock[:, :-1]) - catch) + at.process_variance / 2
+        noise = (
+            logs[:, 1:] - np.log(self._grown(at, stock[:, :-1]) - catch) + at.process_variance / 2
+        )
         misses = at.log_observed - np.log(stock[:, self._date] + self._uncaught)
         process = at.process_variance[:, 0]
         deviance = (

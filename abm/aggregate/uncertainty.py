@@ -116,15 +116,11 @@ class Projection(NamedTuple):
 
 def project(refits: Bootstrap, quotas: ArrayLike, years: int = 20) -> list[Projection]:
     """Carry every refit forward under each quota. Growth has no noise, as in the fit."""
-    amounts = np.atleast_1d(np.asarray(quotas, dtype=float))
-    if not np.all(np.isfinite(amounts) & (amounts >= 0)):
-        raise InputError("Every quota must be a number, 0 or more.")
-    if years < 1:
-        raise InputError(f"A projection needs at least 1 year, not {years}.")
+    amounts = checked_quotas(quotas, years)
     law = GROWTH_LAWS[refits.fit.model]
     r, K, shape = (refits.samples[name] for name in ("r", "K", "shape"))
     projections = []
-    for quota in amounts.tolist():
+    for quota in amounts:
         stocks = [refits.stock[:, -1]]
         for _ in range(years):
             grown = stocks[-1] + law.production(stocks[-1], r, K, shape)
@@ -143,6 +139,16 @@ def project(refits: Bootstrap, quotas: ArrayLike, years: int = 20) -> list[Proje
             )
         )
     return projections
+
+
+def checked_quotas(quotas: ArrayLike, years: int) -> list[float]:
+    """Return quotas as a list, if they and the years to project make sense."""
+    amounts = np.atleast_1d(np.asarray(quotas, dtype=float))
+    if not np.all(np.isfinite(amounts) & (amounts >= 0)):
+        raise InputError("Every quota must be a number, 0 or more.")
+    if years < 1:
+        raise InputError(f"A projection needs at least 1 year, not {years}.")
+    return amounts.tolist()
 
 
 def _uncertain(fit: Fit) -> list[str]:

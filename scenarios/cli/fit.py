@@ -1,5 +1,7 @@
 """`guayule fit`: a surplus-production model of a user's table, or of a run."""
 
+import re
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -32,11 +34,33 @@ def command(
     ] = None,
     initial: Annotated[
         str | None,
-        _flag("K|free|NUMBER", "The first year's stock. By default K, and free for a run."),
+        _flag(
+            "K|free|NUMBER",
+            "The first year's stock. By default K, near K with --process-error, "
+            "and free for a run.",
+        ),
     ] = None,
     fix: Annotated[
         list[str] | None, _flag("NAME=VALUE", "A known r, K or shape. Repeatable.")
     ] = None,
+    process_error: Annotated[
+        bool,
+        typer.Option(
+            "--process-error",
+            help="Allow for good and bad years, with a Bayesian fit. Use it for real data.",
+        ),
+    ] = False,
+    prior: Annotated[
+        list[str] | None,
+        _flag(
+            "NAME=LOW:HIGH",
+            "With --process-error, a 95% range for r, K, initial_depletion, shape, process_sd, "
+            "index_sd or inventory_sd. Repeatable.",
+        ),
+    ] = None,
+    catch_error: Annotated[
+        float, _flag("SHARE", "With --process-error, the error of each catch, such as 0.1.")
+    ] = 0.0,
     last_year: Annotated[int | None, _flag("YEAR", "Leave out the years after this.")] = None,
     out: Annotated[Path | None, _flag("DIR", "Write a report with every analysis below.")] = None,
     profile: Annotated[
@@ -49,7 +73,7 @@ def command(
         list[float] | None, _flag("CATCH", "Project this catch a year. Repeatable.")
     ] = None,
     horizon: Annotated[int | None, _flag("YEARS", "Project this far. By default 20.")] = None,
-    seed: Annotated[int, _flag("N", "The bootstrap's seed.")] = 1,
+    seed: Annotated[int, _flag("N", "The seed of the bootstrap or the sampler.")] = 1,
     index_at: Annotated[
         str | None,
         _flag("start|harvest", "When in the year the index measures the stock. By default start."),
@@ -72,9 +96,8 @@ def command(
 ) -> None:
     """Fit an aggregate model to a table of catches, or to a run.
 
-    Example: guayule fit catches.csv --model fox --initial free --out results/fox
+    Example: guayule fit catches.csv --model fox --process-error --out results/fox
     """
-    from scenarios.reports.fit import lead, passages
     from scenarios.tables import TableOptions
     from scenarios.verbs.fit import fit
 
@@ -108,12 +131,16 @@ def command(
         horizon=horizon,
         seed=seed,
         out=out,
+        process_error=process_error,
+        priors=_priors(prior or []),
+        catch_error=catch_error,
     )
     if json:
         print_json(found.summary())
     else:
-        typer.echo(lead(found))
-        for title, table, paragraphs, _ in passages(found):
+        report = import_module(f"scenarios.reports.{'stochastic' if process_error else 'fit'}")
+        typer.echo(report.lead(found))
+        for title, table, paragraphs, _ in report.passages(found):
             typer.echo(f"\n{title}")
             print_table(table[0], table[1:])
             for paragraph in paragraphs:
@@ -139,3 +166,22 @@ def _fixed(text: str) -> tuple[str, float]:
         return name.strip(), float(value)
     except ValueError:
         raise InputError(f"--fix takes a name and a number, as in K=606, not '{text}'.") from None
+
+
+def _priors(texts: list[str]) -> dict[str, tuple[float, float]]:
+    priors = {}
+    for text in texts:
+        name, _, span = (part.strip() for part in text.partition("="))
+        # A comma parts the ends only if nothing else does, since it may be a decimal mark.
+        ends = re.split(r":|\.\.|to|(?<=[\d ])[-–]", span)
+        try:
+            low, high = map(float, ends if len(ends) > 1 else span.split(","))
+        except ValueError:
+            raise InputError(
+                "--prior takes a name and the range that holds 95% of your belief, as in "
+                f"r=0.1:0.4, not '{text}'."
+            ) from None
+        if name in priors:
+            raise InputError(f"--prior gives {name} twice.")
+        priors[name] = low, high
+    return priors

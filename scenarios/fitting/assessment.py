@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import numpy as np
+
 from abm import aggregate
 from abm.aggregate import Bootstrap, Fit, Interval, Projection, RankedFit, Retrospective
 from abm.aggregate.diagnostics import residual_autocorrelation
@@ -15,8 +17,13 @@ from scenarios.fitting.tracking import Tracking, track
 
 _HEADLINE = ("model", "r", "K", "initial", "q", "sigma", "msy", "nll", "warnings")
 _FURTHER = ("shape", "stock_at_msy", "depletion", "aic", "n", "converged", "estimated")
-_REFITS, _RETROSPECTIVE_YEARS = 1000, 5
-_QUOTAS_OVER_MSY = (0, 0.5, 0.75, 1, 1.25, 1.5)
+_REFITS, RETROSPECTIVE_YEARS, HORIZON_YEARS = 1000, 5, 20
+QUOTAS_OVER_MSY = (0, 0.5, 0.75, 1, 1.25, 1.5)
+_NO_PROCESS_NOISE = (
+    "This fit and its intervals assume no process noise, that is, no good and bad years. On "
+    "simulated stocks with 10-15% of such noise, its 95% intervals held the true MSY about half "
+    "of the time, and the true last stock less often. For real data, use --process-error."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +38,7 @@ class Assessment(Fit):
         comparison: Every growth law, ranked by AIC.
         retrospective: Fits without the last years.
         projections: The future under each quota.
+        caveat: What every such fit assumes. ``warnings`` holds the doubts about this one.
     """
 
     source: Source = field(repr=False)
@@ -40,11 +48,12 @@ class Assessment(Fit):
     comparison: list[RankedFit] | None = field(default=None, repr=False)
     retrospective: Retrospective | None = field(default=None, repr=False)
     projections: list[Projection] | None = field(default=None, repr=False)
+    caveat: str = field(default=_NO_PROCESS_NOISE, repr=False)
 
     def summary(self) -> dict[str, Any]:
         """Return what ``guayule fit --json`` prints."""
         summary = {name: getattr(self, name) for name in (*_HEADLINE, *_FURTHER)}
-        summary |= {"unit": self.source.unit, "years": self.series.years}
+        summary |= {"caveat": self.caveat, "unit": self.source.unit, "years": self.series.years}
         summary |= {"stock_start": self.stock[:-1], "stock_end": self.stock[1:]}
         if self.tracking and self.source.true_stock is not None:
             summary["run"] = self.tracking._asdict()
@@ -97,7 +106,7 @@ def assess(
 
     more: dict[str, Any] = {}
     if record.true_stock is not None:
-        more["tracking"] = track(best, record.true_stock)
+        more["tracking"] = track(best.series, best.stock, record.true_stock)
     projecting = len(quotas) > 0 or horizon is not None
     if projecting and bootstrap == 0:
         raise InputError("Projections are made from bootstrap refits, so --bootstrap cannot be 0.")
@@ -106,8 +115,8 @@ def assess(
     if bootstrap:
         more["bootstrap"] = refits = aggregate.bootstrap(best, bootstrap, seed)
         if full or projecting:
-            amounts = quotas if len(quotas) else [best.msy * share for share in _QUOTAS_OVER_MSY]
-            years = 20 if horizon is None else horizon
+            amounts = quotas if len(quotas) else [best.msy * share for share in QUOTAS_OVER_MSY]
+            years = HORIZON_YEARS if horizon is None else horizon
             more["projections"] = aggregate.project(refits, amounts, years)
     if profile or full:
         more["profile"] = aggregate.profile_intervals(best)
@@ -118,7 +127,7 @@ def assess(
         more["retrospective"] = aggregate.retrospective(best, retrospective)
     elif full and retrospective is None:
         try:
-            more["retrospective"] = aggregate.retrospective(best, _RETROSPECTIVE_YEARS)
+            more["retrospective"] = aggregate.retrospective(best, RETROSPECTIVE_YEARS)
         except InputError as error:
             warnings.append(str(error))
 
@@ -128,8 +137,12 @@ def assess(
 
 
 def _doubts(best: Fit, more: Mapping[str, Any]) -> list[str]:
-    """Return the warnings that bear on intervals alone."""
+    """Return the warnings that bear on the table and on intervals."""
     doubts = []
+    if best.q is not None and np.isfinite(best.series.inventory).any():
+        doubts.append(
+            "The index and the inventories share one sigma, so each value counts the same."
+        )
     correlation = residual_autocorrelation(best)
     runs = correlation > 2 / math.sqrt(best.n) and best.sigma > 1e-6
     if runs and more.keys() & {"profile", "bootstrap"}:

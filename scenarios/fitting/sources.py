@@ -85,9 +85,7 @@ def read_table(path: Path, options: TableOptions, index_at: str, stock_at: str) 
         given["inventory"] = _in_unit_of_catch(table, path)
         observed.append(f"inventories at the {stock_at} of their years")
     series = _series(path, table.frame["year"], table.frame["catch"], **given)
-    both = "The index and the inventories share one sigma, so each value counts the same."
-    warnings = (both,) if len(observed) == 2 else ()
-    return Source(path, series, table.units["catch"], " and ".join(observed), None, warnings)
+    return Source(path, series, table.units["catch"], " and ".join(observed))
 
 
 def read_run(folder: Path) -> Source:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abm.aggregate import Fit
+from abm.aggregate import Series
 from abm.aggregate.growth import Array
 
 
@@ -33,15 +33,15 @@ def during_harvest(stock: Array, harvest: Array) -> Array:
     return stock[1:] + harvest / 2
 
 
-def track(fit: Fit, true_stock: Array) -> Tracking:
-    """Compare a fit, and the daily take behind it, with the true stock."""
-    harvest, take = fit.series.catch, fit.series.index
+def track(series: Series, stock: Array, true_stock: Array) -> Tracking:
+    """Compare a fitted stock, and the daily take behind it, with the true stock."""
+    harvest, take = series.catch, series.index
     worked = np.isfinite(take)
     true = during_harvest(true_stock, harvest)[worked]
-    ratio = float(np.median(during_harvest(fit.stock, harvest)[worked] / true))
+    ratio = float(np.median(during_harvest(stock, harvest)[worked] / true))
     (of_stock, shared), (_, of_take) = np.cov(np.log(true), np.log(take[worked])).tolist()
     steady = 1e-18  # a variance of logarithms that is only rounding
     elasticity = shared / of_stock if of_stock > steady else math.nan
     varied = min(of_stock, of_take) > steady
     correlation = shared / math.sqrt(of_stock * of_take) if varied else math.nan
-    return Tracking(float(true_stock[-1]), float(fit.stock[-1]), ratio, elasticity, correlation)
+    return Tracking(float(true_stock[-1]), float(stock[-1]), ratio, elasticity, correlation)

@@ -1,17 +1,23 @@
 """An assessment in sentences and tables, the same on the terminal and in the report."""
 
 import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from abm.aggregate import GROWTH_LAWS, Interval
 from scenarios.fitting.assessment import Assessment
 from scenarios.reports.page import Picture, Section, write_page
 from scenarios.results.rounding import four_figures
 
-_UNFINISHED = "The search did not converge. To fit fewer years, give --last-year."
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from scenarios.fitting.stochastic import StochasticAssessment
+
+_UNFINISHED = "The fit did not converge. To fit fewer years, give --last-year."
 # By the stem of each file under figures/.
-_CAPTIONS = {
+CAPTIONS = {
     "fit": "The model (lines) beside the observations (points).",
     "residuals": "Residuals. Long runs on one side of zero show something that the model lacks.",
     "production": "The production curve. The stock fell in the years whose catch lies above it.",
@@ -36,17 +42,22 @@ class Passage(NamedTuple):
 
 def lead(fit: Assessment) -> str:
     """Return what was fitted to what."""
+    return describe(fit, "model", fit.n)
+
+
+def describe(fit: "Assessment | StochasticAssessment", kind: str, values: int) -> str:
+    """Return which kind of model was fitted to how many values of what, and in which unit."""
     years, unit = fit.series.years, fit.source.unit or "the unit of the catch"
     return (
-        f"{GROWTH_LAWS[fit.model].label} model of {fit.source.path.resolve().name}, "
-        f"{years[0]}-{years[-1]}, fitted to {fit.source.observed} ({fit.n} values). "
+        f"{GROWTH_LAWS[fit.model].label} {kind} of {fit.source.path.resolve().name}, "
+        f"{years[0]}-{years[-1]}, fitted to {fit.source.observed} ({values} values). "
         f"Stocks and yields are in {unit}."
     )
 
 
 def passages(fit: Assessment) -> list[Passage]:
     """Return a passage for the estimates and for each analysis that was made."""
-    parts = (_estimates, _truth, _comparison, _retrospective, _projections)
+    parts = (_estimates, beside_truth, _comparison, _retrospective, _projections)
     return [passage for part in parts if (passage := part(fit))]
 
 
@@ -54,12 +65,22 @@ def write_report(fit: Assessment, folder: Path) -> None:
     """Write ``report.html`` and ``figures/`` into a folder."""
     from scenarios.figures.fit import draw
 
-    drawn = {name: Picture(name, figure, _CAPTIONS[name]) for name, figure in draw(fit).items()}
-    sections = [
-        Section(title, paragraphs, table, [drawn[n] for n in names], () if at else fit.warnings)
-        for at, (title, table, paragraphs, names) in enumerate(passages(fit))
+    title = f"{GROWTH_LAWS[fit.model].label} fit"
+    write_page(folder, title, lead(fit), sections(passages(fit), draw(fit), CAPTIONS, fit.warnings))
+
+
+def sections(
+    parts: Sequence[Passage],
+    figures: Mapping[str, "Figure"],
+    captions: Mapping[str, str],
+    warnings: Sequence[str],
+) -> list[Section]:
+    """Return passages with their figures, and the warnings at the head of the first."""
+    drawn = {name: Picture(name, figure, captions[name]) for name, figure in figures.items()}
+    return [
+        Section(title, paragraphs, table, [drawn[n] for n in names], () if at else warnings)
+        for at, (title, table, paragraphs, names) in enumerate(parts)
     ]
-    write_page(folder, f"{GROWTH_LAWS[fit.model].label} fit", lead(fit), sections)
 
 
 def _estimates(fit: Assessment) -> Passage:
@@ -87,7 +108,7 @@ def _estimates(fit: Assessment) -> Passage:
             note = " (= K)" if name == "initial" and value == fit.K else " (fixed)"
             spans = [_span(found[name]) if name in found else "" for found in intervals.values()]
             table.append([label, four_figures(value) + note * given, *spans])
-    notes = []
+    notes = [fit.caveat]
     if fit.model == "beverton-holt":
         notes.append(f"The yearly growth factor is a = e^r = {math.exp(fit.r):.4f}.")
     if any("*" in cell for row in table for cell in row):
@@ -101,7 +122,8 @@ def _span(interval: Interval) -> str:
     return f"{four_figures(low)}{'*' * open_below} to {four_figures(high)}{'*' * open_above}"
 
 
-def _truth(fit: Assessment) -> Passage | None:
+def beside_truth(fit: "Assessment | StochasticAssessment") -> Passage | None:
+    """Return how a fit to a run compares with the run's true stock."""
     if fit.tracking is None or fit.source.true_stock is None:
         return None
     true, years = fit.source.true_stock, fit.series.years
@@ -154,7 +176,11 @@ def _retrospective(fit: Assessment) -> Passage | None:
     table = [["Data up to", "r", "K", "MSY"]]
     for each in (fit, *fit.retrospective.fits):
         table.append([str(each.series.years[-1]), *map(four_figures, (each.r, each.K, each.msy))])
-    rho = fit.retrospective.mohns_rho
+    return revisions(table, fit.retrospective.mohns_rho)
+
+
+def revisions(table: list[list[str]], rho: float) -> Passage:
+    """Return the passage of a retrospective."""
     note = (
         f"Mohn's rho is {rho:.3f}: on average, a fit to fewer years put its last stock "
         f"{abs(rho):.0%} {'above' if rho > 0 else 'below'} the full fit's."

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from abm.aggregate.likelihood import Initial
@@ -14,6 +16,9 @@ from scenarios.reports.fit import write_report
 from scenarios.results.folder import check_replaceable, replacing
 from scenarios.results.text import write_csv, write_json
 from scenarios.tables import TableOptions
+
+if TYPE_CHECKING:
+    from scenarios.fitting.stochastic import StochasticAssessment
 
 
 def fit(
@@ -34,7 +39,10 @@ def fit(
     horizon: int | None = None,
     seed: int = 1,
     out: str | PathLike[str] | None = None,
-) -> Assessment:
+    process_error: bool = False,
+    priors: Mapping[str, tuple[float, float]] | None = None,
+    catch_error: float = 0.0,
+) -> "Assessment | StochasticAssessment":
     """Fit a surplus-production model to a table, or to the harvest and daily take of a run.
 
     Args:
@@ -54,13 +62,24 @@ def fit(
         retrospective: The most years to drop in a retrospective analysis.
         quotas: Constant catches to project. By default, from 0 to 1.5 times the MSY.
         horizon: The years to project, 20 by default. This or ``quotas`` asks for projections.
-        seed: The bootstrap's seed.
+        seed: The seed of the bootstrap or the sampler.
         out: A folder for the report. It holds every analysis that the record allows, except
             those turned off with ``bootstrap=0`` or ``retrospective=0``.
+        process_error: Whether to fit a Bayesian state-space model, in which growth has noise.
+            Use it for real data. The first stock of a table then has a prior, by default.
+        priors: With ``process_error``, 95% ranges by parameter, such as ``{"r": (0.1, 0.4)}``.
+        catch_error: With ``process_error``, the error of each catch, such as 0.1 for 10%.
 
     Raises:
         InputError: The record cannot be read or fitted.
     """
+    if process_error and (profile or bootstrap or compare):
+        raise InputError(
+            "--profile, --bootstrap and --compare belong to the fit without --process-error. "
+            "With it, the intervals come from the posterior, and --model chooses each law in turn."
+        )
+    if not process_error and (priors or catch_error):
+        raise InputError("--prior and --catch-error need --process-error.")
     path = Path(source)
     if out is not None:
         check_replaceable(Path(out))
@@ -78,23 +97,27 @@ def fit(
     )
     if last_year is not None:
         record = record.until(last_year)
-    assessment = assess(
-        record,
-        model,
-        initial=initial,
-        fixed=fixed,
-        profile=profile,
-        bootstrap=bootstrap,
-        compare=compare,
-        retrospective=retrospective,
-        quotas=quotas,
-        horizon=horizon,
-        seed=seed,
-        full=out is not None,
-    )
+    asked: dict[str, Any] = {
+        "initial": initial,
+        "fixed": fixed,
+        "retrospective": retrospective,
+        "quotas": quotas,
+        "horizon": horizon,
+        "seed": seed,
+        "full": out is not None,
+    }
+    if process_error:
+        # Imported here, because the sampler takes longer to load than the default fit to run.
+        from scenarios.fitting.stochastic import assess_stochastic
+
+        sampled = assess_stochastic(record, model, priors=priors, catch_error=catch_error, **asked)
+        if out is not None:
+            _save_stochastic(sampled, Path(out))
+        return sampled
+    best = assess(record, model, profile=profile, bootstrap=bootstrap, compare=compare, **asked)
     if out is not None:
-        _save(assessment, Path(out))
-    return assessment
+        _save(best, Path(out))
+    return best
 
 
 def _save(fit: Assessment, out: Path) -> None:
@@ -113,3 +136,24 @@ def _save(fit: Assessment, out: Path) -> None:
         write_json(fit.summary(), folder / "fit.json")
         write_csv(pd.DataFrame(yearly), folder / "fitted.csv")
         write_report(fit, folder)
+
+
+def _save_stochastic(fit: "StochasticAssessment", out: Path) -> None:
+    from scenarios.reports import stochastic
+
+    series = fit.series
+    yearly = {"year": series.years, "catch": series.catch}
+    for name, values, _ in series.indices:
+        column = "index" if len(series.indices) == 1 else f"index[{name}]"
+        fitted = np.median(fit.posterior.fitted_index(name), axis=0)[: len(values)]
+        yearly |= {column: values, f"fitted_{column}": fitted}
+    yearly |= {"inventory": series.inventory, "stock_start": fit.stock[:-1]}
+    for name, (median, low, high) in fit.by_year.items():
+        yearly |= {name: median, f"{name}_low": low, f"{name}_high": high}
+    if fit.source.true_stock is not None:
+        yearly["true_stock_end"] = fit.source.true_stock[1:]
+    with replacing(out, "fit") as folder:
+        write_json(fit.summary(), folder / "fit.json")
+        write_csv(pd.DataFrame(yearly), folder / "fitted.csv")
+        write_csv(pd.DataFrame(fit.posterior.draws), folder / "draws.csv")
+        stochastic.write_report(fit, folder)

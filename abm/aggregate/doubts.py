@@ -1,0 +1,80 @@
+"""Reasons to doubt a posterior: the sampler, data that say too little, and priors that decide."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from abm.aggregate.growth import Array
+from abm.aggregate.priors import Prior
+from abm.aggregate.sampling import LEAST_EFFECTIVE, MOST_R_HAT, Convergence
+
+DECIDES = 0.5  # the weight of a prior in its own parameter
+_SWAYS = 0.5  # a result's move for one of a prior, each in its own standard deviations
+_UNKNOWN = 10  # the high end of the MSY's interval over its low end
+_RESULTS = {"msy": "the MSY", "b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}
+
+
+def about(
+    draws: Mapping[str, Array], priors: Mapping[str, Prior], convergence: Convergence
+) -> tuple[str, ...]:
+    """Return each doubt as a sentence or two, the gravest first."""
+    if not convergence.reached:  # the other checks would rest on draws that mean nothing
+        return (
+            f"The sampler did not converge in {convergence.steps:,} steps, so do not quote these "
+            f"figures. R-hat is {convergence.r_hat:.3f} and should be at most {MOST_R_HAT}. There "
+            f"are {convergence.effective_draws:,.0f} effective draws and should be at least "
+            f"{LEAST_EFFECTIVE:,}. Narrow the priors, or leave out years in which the stock was "
+            "nearly gone.",
+        )
+    found = []
+    low, high = np.quantile(draws["msy"], [0.025, 0.975])
+    if high > _UNKNOWN * low:
+        found.append(
+            f"The data cannot identify the model: the MSY could be anything from {_plain(low)} to "
+            f"{_plain(high)}, and the priors decide how far. A record in which the stock both "
+            "falls and recovers, an inventory, or a well-founded prior for r or K would help."
+        )
+    for name, prior in priors.items():
+        found += _of_prior(name, prior, draws)
+    return tuple(found)
+
+
+def sway(prior: Prior, parameter: Array, result: Array) -> float:
+    """Return how far a result's logarithm would move, were a prior's one SD higher.
+
+    To first order that is their covariance over the prior's SD, so no refit is needed.
+    """
+    return float(np.cov(np.log(parameter), np.log(result))[0, 1] / prior.log_sd)
+
+
+def _of_prior(name: str, prior: Prior, draws: Mapping[str, Array]) -> Iterator[str]:
+    stated = f"{name} ({_plain(prior.low)} to {_plain(prior.high)})"
+    median = np.median(draws[name])
+    # An error smaller than the default prior expects is good news.
+    too_low = median < prior.low and (prior.given or "_sd" not in name)
+    if too_low or median > prior.high:
+        yield (
+            f"The data pull against the prior of {stated}: the posterior's median is "
+            f"{_plain(median)}. Check the prior, or widen it."
+        )
+    swayed = []
+    for result, label in _RESULTS.items():
+        # F is 0 in a year without catch, and the MSY is known if r and K are fixed.
+        if draws[result].all() and np.ptp(draws[result]):
+            move = sway(prior, draws[name], draws[result])
+            if abs(move) > _SWAYS * np.log(draws[result]).std():
+                swayed.append(f"{label} by {math.expm1(move):+.0%}")
+    decides = prior.weight(draws[name]) > DECIDES
+    opening = "The prior, not the data, decides" if decides else "Results lean on the prior of"
+    if swayed:
+        yield (
+            f"{opening} {stated}. A range {math.expm1(prior.log_sd):.0%} higher would move "
+            f"{' and '.join(swayed)}."
+        )
+    elif decides and name in ("r", "K"):
+        yield f"{opening} {stated}."
+
+
+def _plain(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= value < 1e15 else f"{value:.3g}"

@@ -12,8 +12,9 @@ from abm.aggregate.growth import Array
 
 MOST_R_HAT, LEAST_EFFECTIVE = 1.05, 1000
 _WALKERS, _WALKERS_PER_PARAMETER = 128, 20
-_WARM_UP, _FIRST_STEPS, _MOST_STEPS = (20, 20, 20), 240, 1920
+_WARM_UP = (20, 20, 20)  # steps, with stragglers recalled after each part
 _KEPT = 60  # draws from each walker
+_FIRST_APART, _MOST_APART = 4, 64  # steps between them
 _TAILS = 5  # degrees of freedom
 
 
@@ -70,18 +71,20 @@ def sample(
     for steps in _WARM_UP:
         state = sampler.run_mcmc(state, steps, store=False, skip_initial_state_check=True)
         _recall_stragglers(state)
-    taken, steps = sum(_WARM_UP), _FIRST_STEPS
-    while True:  # a round that fails is the warm-up of one twice as long
+    taken, apart = sum(_WARM_UP), _FIRST_APART
+    chains = np.empty((0, walkers, size + state.blobs.shape[1]))
+    while True:
+        wanted = _KEPT - len(chains)
         sampler.reset()
-        state = sampler.run_mcmc(
-            state, _KEPT, thin_by=steps // _KEPT, skip_initial_state_check=True
-        )
-        taken += steps
-        points, kept = sampler.get_chain(), sampler.get_blobs()
-        convergence = diagnose(np.concatenate([points, kept], axis=2), taken)
-        if convergence.reached or steps >= _MOST_STEPS:
-            return points.reshape(-1, size), kept.reshape(-1, kept.shape[-1]), convergence
-        steps *= 2
+        state = sampler.run_mcmc(state, wanted, thin_by=apart, skip_initial_state_check=True)
+        taken += wanted * apart
+        chains = np.concatenate([chains, np.dstack([sampler.get_chain(), sampler.get_blobs()])])
+        convergence = diagnose(chains, taken)
+        if convergence.reached or apart >= _MOST_APART:
+            draws = chains.reshape(_KEPT * walkers, -1)
+            return draws[:, :size], draws[:, size:], convergence
+        # Drop the first third, and go on to a chain that is twice as long.
+        chains, apart = chains[_KEPT // 3 + 1 :: 2], 2 * apart
 
 
 def _recall_stragglers(state: emcee.State) -> None:

@@ -47,7 +47,8 @@ def command(
 
     Example: guayule run cedros-history --set harvesters.crew_size=5 --out results/history
     """
-    from scenarios.reports.headlines import headlines, limit_warning
+    from scenarios.reports.cautions import Cautions
+    from scenarios.reports.headlines import headlines
     from scenarios.results.netcdf import check_size
     from scenarios.verbs.run import run
 
@@ -60,7 +61,7 @@ def command(
     with progress_bar("Writing"):
         result.save(out, figures=not no_figures, animate=animate)
 
-    if warning := limit_warning(result.summary):
+    for warning in Cautions.of_run(result).lines():
         typer.echo(f"Warning: {warning}", err=True)
     if json:
         print_json(result.summary)

@@ -26,12 +26,16 @@ class Outcome(NamedTuple):
     details: dict[str, Any]
 
     @property
+    def varied(self) -> list[str]:
+        """The keys that a sweep or a sensitivity analysis has varied."""
+        return [*self.summary.get("varied", ()), *self.tables.get("indices", {}).get("key", ())]
+
+    @property
     def units(self) -> Units:
         """How amounts are shown: in tonnes, if the runs do not share one unit."""
         resource = self.scenario.resource
-        varied = [*self.summary.get("varied", ()), *self.tables.get("indices", {}).get("key", ())]
         weights = {scenario.resource.unit_t for scenario in self.runner.given}
-        if len(weights) > 1 or any(key.startswith("resource") for key in varied):
+        if len(weights) > 1 or any(key.startswith("resource") for key in self.varied):
             resource = Resource(name=resource.name)
         return Units.at(resource, 0)
 

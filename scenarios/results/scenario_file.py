@@ -14,10 +14,12 @@ import tomli_w
 from landscapes.errors import InputError
 from landscapes.places import MapFile
 from scenarios.checksums import checksum
+from scenarios.schema.borrowing import is_elsewhere
 from scenarios.schema.plugins import users_parts
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
-from scenarios.schema.writing import written_table
+from scenarios.schema.sources import LISTED
+from scenarios.schema.writing import listed_keys, written_table
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -83,7 +85,10 @@ def _copy(file: Path, copy: Path) -> None:
 
 def _text(scenario: Scenario, table: dict[str, Any]) -> str:
     comments = "".join(f"# {note}\n" for note in _plugin_notes(scenario))
-    return comments + tomli_w.dumps(written_table(scenario, table))
+    table = written_table(scenario, table)
+    if is_elsewhere(scenario):
+        table[LISTED] = listed_keys(scenario)
+    return comments + tomli_w.dumps(table)
 
 
 def _plugin_notes(scenario: Scenario) -> list[str]:

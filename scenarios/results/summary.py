@@ -16,6 +16,7 @@ from landscapes.landscape import Landscape
 from landscapes.parameters import Parameters
 from scenarios.results.agreement import fit_to_record
 from scenarios.results.text import to_json
+from scenarios.schema.borrowing import borrowed
 from scenarios.schema.scenario import Scenario
 
 SUMMARY_FORMAT = 1
@@ -58,6 +59,7 @@ def summarise(
         "currency": money.currency if money else None,
         "aggregate": _aggregate(scenario, annual, aggregate),
         "fit": fit_to_record(scenario, annual, None, aggregate.initial_t),
+        "borrowed": [one._asdict() for one in borrowed(scenario, landscape, annual.crews.max())],
         "changes": {key: _change(key, value) for key, value in scenario.origin.changes.items()},
         "seeds": {"run": scenario.seed, "landscape": scenario.landscape.seed},
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},

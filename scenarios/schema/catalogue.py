@@ -11,6 +11,11 @@ def bundled_paths() -> dict[str, Path]:
     return {path.stem: path for path in sorted(FOLDER.glob("*.toml"), key=lambda path: path.stem)}
 
 
+def is_made_up(name: str) -> bool:
+    """Return whether a bundled name is that of an example with made-up maps of its own."""
+    return name in bundled_paths() and (FOLDER / name).is_dir()
+
+
 def bundled() -> dict[str, str]:
     """Return each bundled scenario's one-line description, by name."""
     return {

@@ -10,11 +10,13 @@ from pydantic import ValidationError
 
 from landscapes.errors import InputError
 from scenarios.checksums import checksum
+from scenarios.schema.borrowing import is_elsewhere
 from scenarios.schema.files import Layer, read_layers, with_paths
 from scenarios.schema.merging import Patch, Table, merge, nest
 from scenarios.schema.messages import explain
 from scenarios.schema.plugins import load_plugin
 from scenarios.schema.scenario import Origin, Scenario
+from scenarios.schema.sources import OWN, source_of, trace
 from scenarios.schema.tables import TableFile
 
 
@@ -47,6 +49,7 @@ def load(
     if changes:
         label = f"{origin.name} as changed"
         layers.append(Layer(label, with_paths(nest(changes), Path(), label)))
+    sources = trace(origin.sources, layers[isinstance(scenario, Scenario) :])
     table: Table = {}
     for layer in layers:
         if _patches_years(layer.table):  # the years must be there to be patched
@@ -61,7 +64,9 @@ def load(
     except ValidationError as error:
         raise explain(error, layers) from None
     checksums = origin.checksums | {path.absolute(): checksum(path) for path in files}
-    loaded._origin = Origin(origin.name, origin.changes | dict(changes or {}), checksums)
+    loaded._origin = Origin(origin.name, origin.changes | dict(changes or {}), checksums, sources)
+    if is_elsewhere(loaded) and source_of(sources, ["fitted"]) not in (OWN, None):
+        return loaded.model_copy(update={"fitted": ()})  # they were fitted to another's record
     return loaded
 
 

@@ -26,11 +26,13 @@ class Origin:
         name: The bundled name or the path that was loaded.
         changes: The keys set on top of it.
         checksums: The SHA-256 of each scenario file, table and plug-in that was read.
+        sources: By key, the bundled scenario that set it, or "" if the user did.
     """
 
     name: str = "scenario"
     changes: dict[str, Any] = field(default_factory=dict)
     checksums: dict[Path, str] = field(default_factory=dict)
+    sources: dict[Place, str] = field(default_factory=dict, repr=False)
 
 
 class _Named(BaseModel):
@@ -88,6 +90,10 @@ class Scenario(Setup):
         """The observations that fall within the run's years."""
         points = self.observations.points
         return [p for p in points if p.years[0] in self.years and p.years[-1] in self.years]
+
+    def typed(self, place: Place, value: Any) -> Any:
+        """Return a key's value as its user gave it, such as "300 individuals"."""
+        return self._typed[place].given if place in self._typed else value
 
     def build(self) -> HarvestModel:
         """Return the Mesa model at the start of its first year."""

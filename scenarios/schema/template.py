@@ -4,35 +4,65 @@ import json
 import os
 import re
 import textwrap
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
 from landscapes.parameters import Parameters
+from scenarios.schema.files import held_part
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import Key, keys_of, section_class, walk
+from scenarios.schema.sources import LISTED
+from scenarios.schema.writing import listed_keys, written_key, written_table
 
 _WIDTH = 100
+_LISTED = (
+    "The keys whose values you have not chosen. On your own map a run names them, until you "
+    "change a value or strike its key from this list."
+)
 
 
 def template(scenario: Scenario, folder: Path) -> str:
     """Return the text of a commented scenario file that is to stand in ``folder``."""
     lines = ["# A guayule scenario. Run it with: guayule run THIS_FILE"]
-    for path, section in walk(scenario):
+    table = written_table(scenario)
+    for general, section in walk(scenario):
+        path = held_part(table, general)
+        if len(path) < len(general):
+            if general == ("resource",):
+                continue
+            path, values = list(general), {}
+        else:
+            values = reduce(getitem, path, table)
         if path:
             lines += ["", "", f"[{'.'.join(map(_key, path))}]"]
-        values, keys = section.to_table(), keys_of(section)
-        for name in sorted(keys, key=lambda name: _place(name, bool(path))):
-            lines += ["", *_comment(_explain(keys[name]))]
+        keys = keys_of(section)
+        for key in sorted(keys, key=lambda name: _place(name, bool(path))):
+            lines += ["", *_comment(_explain(keys[key]))]
+            name = key if key in values else written_key(scenario, key)
             if name == "file":
                 values[name] = _relative(values[name], folder)
             line = f"{name} = {_value(values[name])}" if name in values else f"# {name} ="
             # A behaviour's defaults stay comments, so that another behaviour can take its place.
-            idle = name in (section.model_extra or ()) and values.get(name) == keys[name].default
+            idle = name in (section.model_extra or ()) and values.get(name) == keys[key].default
             lines.append(f"# {line}" if idle and name in values else line)
+        if not path:
+            lines += ["", *_comment(_LISTED), *_list(LISTED, listed_keys(scenario))]
         if values.get("points"):
             lines += ["points = [", *(f"    {_value(p)}," for p in values["points"]), "]"]
-        lines += _absent_sections(path, section)
+        lines += _absent_sections(general, section)
     return "\n".join(lines) + "\n"
+
+
+def _list(name: str, keys: list[str]) -> list[str]:
+    """Return a list of keys on as few lines as will hold them."""
+    lines = [f"{name} = ["]
+    for item in map(_value, keys):
+        if len(lines) == 1 or len(lines[-1]) + len(item) + 2 > _WIDTH:
+            lines.append("   ")
+        lines[-1] += f" {item},"
+    return [*lines, "]"]
 
 
 def _place(name: str, in_section: bool) -> int:

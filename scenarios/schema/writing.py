@@ -6,6 +6,7 @@ from typing import Any
 from landscapes.parameters import Part
 from landscapes.resource import Resource
 from landscapes.spellings import SPELLINGS
+from scenarios.schema.borrowing import unchosen
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
 
@@ -30,6 +31,16 @@ def written_table(scenario: Scenario, table: dict[str, Any] | None = None) -> di
     if scenario.resource == Resource():
         del table["resource"]
     return table
+
+
+def listed_keys(scenario: Scenario) -> list[str]:
+    """Return the keys that a file with every value lists as borrowed, lest they pass for chosen."""
+    return [written_key(scenario, key) for key in unchosen(scenario)]
+
+
+def written_key(scenario: Scenario, key: str) -> str:
+    """Return a dotted key in the words that suit a scenario's resource."""
+    return ".".join(map(_for_guayule, key.split("."))) if scenario.resource.is_guayule else key
 
 
 def _for_guayule(word: str) -> str:

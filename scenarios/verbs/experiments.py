@@ -15,6 +15,7 @@ from scenarios.experiments import calibration, comparison, indices, optimization
 from scenarios.experiments.outcome import Outcome
 from scenarios.experiments.running.store import Store
 from scenarios.reports import experiments as reports
+from scenarios.reports.cautions import Cautions
 from scenarios.reports.page import Section, write_page
 from scenarios.results.scenario_file import write_scenario
 from scenarios.results.text import write_csv, write_json
@@ -51,17 +52,22 @@ def _verb(
     @wraps(compute, assigned=("__name__", "__qualname__", "__doc__"))
     def verb(*given: _Arguments.args, **named: _Arguments.kwargs) -> Experiment:
         found = compute(*given, **named)
+        cautions = Cautions.of_experiment(found.scenario, found.varied)
+        own_warnings = found.summary["warnings"]
+        found.summary["warnings"] = [*own_warnings, *cautions.lines()]
         lead, table = report.lead(found), report.table(found)
         experiment = Experiment(found.summary, found.tables, found.scenario, lead, table)
         if found.runner.store:
-            _publish(found, report, found.runner.store.folder)
+            _publish(found, report, found.runner.store.folder, cautions, own_warnings)
         return experiment
 
     vars(verb)["__signature__"] = inspect.signature(compute).replace(return_annotation=Experiment)
     return verb
 
 
-def _publish(found: Outcome, report: ModuleType, out: Path) -> None:
+def _publish(
+    found: Outcome, report: ModuleType, out: Path, cautions: Cautions, warnings: list[str]
+) -> None:
     store = Store(out, found.runner.identity, restart=False)  # for its lock on the folder
     with closing(store), store.publishing(found.runner.kind) as folder:
         write_json(found.summary, folder / "summary.json")
@@ -70,8 +76,8 @@ def _publish(found: Outcome, report: ModuleType, out: Path) -> None:
         write_scenario(found.scenario, folder)
         for number, other in enumerate(found.runner.given[1:], 2):
             write_scenario(other, folder / f"scenario-{number}")
-        result = Section("Result", table=report.table(found), warnings=found.summary["warnings"])
-        sections = [result, *report.sections(found, **found.details)]
+        result = Section("Result", table=report.table(found), warnings=warnings + cautions.brief())
+        sections = [result, *report.sections(found, **found.details), *cautions.sections()]
         write_page(folder, report.title(found), report.lead(found), sections)
 
 

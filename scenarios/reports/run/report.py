@@ -8,7 +8,7 @@ from scenarios import figures
 from scenarios.figures.film import Film
 from scenarios.figures.panels import settle
 from scenarios.figures.style import new_figure
-from scenarios.reports.headlines import limit_warning
+from scenarios.reports.cautions import Cautions
 from scenarios.reports.page import Picture, Section, write_page
 from scenarios.reports.run import parts
 from scenarios.reports.run.findings import Findings
@@ -73,9 +73,9 @@ def _main_sections(result: RunData) -> list[Section]:
     question = filter(None, [result.scenario.description])
     brief = [*question, say.outcome(), _MODELS, say.against_aggregate(), *say.against_record()]
     brief += [_SYNTHETIC] if result.landscape.synthetic else []
-    warnings = list(filter(None, [limit_warning(result.summary)]))
+    cautions = Cautions.of_run(result)
     sections = [
-        Section("In brief", brief, warnings=warnings),
+        Section("In brief", brief, warnings=cautions.brief()),
         Section("Stock and harvest", [say.aggregate_line()], pictures=_draw(result, "stock")),
         Section(
             f"Where the {result.units.name} went",
@@ -87,6 +87,7 @@ def _main_sections(result: RunData) -> list[Section]:
     ]
     if result.summary["fit"]:
         sections.insert(2, Section("Against the record", say.record_notes(), say.record_table()))
+    sections[1:1] = cautions.sections()
     return sections
 
 

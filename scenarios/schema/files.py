@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,6 +46,8 @@ def read_layers(name: str | Path) -> list[Layer]:
             chain = " -> ".join([*(layer.label for layer in reversed(layers)), label])
             raise InputError(f"{layers[0].label}: extends goes round in a cycle: {chain}.")
         table = _read(path)
+        if blanks := list(_blanks(table)):
+            raise InputError(f'{label}: give a value in place of "?" for {", ".join(blanks)}.')
         parent = table.pop("extends", None)
         layers.insert(0, Layer(label, with_paths(table, path.parent, label), path.resolve()))
         if parent is None:
@@ -67,6 +69,15 @@ def with_paths(table: dict[str, Any], folder: Path, label: str, at: str = "") ->
             if not resolved[key].is_file():
                 raise InputError(f"{place}there is no file {resolved[key]}.")
     return resolved
+
+
+def _blanks(table: dict[str, Any], at: str = "") -> Iterator[str]:
+    """Yield the keys of a template that are still to be filled in."""
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _blanks(value, f"{at}{key}.")
+        elif value == "?" and key not in ("title", "description", "currency"):
+            yield f"{at}{key}"
 
 
 def _find(name: str | Path, folder: Path, place: str) -> Path:

@@ -127,8 +127,8 @@ def _counts(
         case ("harvesters", "forgetting"):
             return any(kind.behaviour not in ("random", "perfect-knowledge") for kind in kinds)
         case ("economics", "price_per_t"):
-            markets, year = scenario.markets.values(), scenario.start_year
-            return not markets or any(market.price_in(year) is None for market in markets)
+            markets = scenario.markets.values()
+            return not markets or any(dict(market).get(name) is None for market in markets)
         case ("ecology", "weather", "cv" | "persistence" | "district_km"):
             return not getattr(section, "index", None) or dict(section)["other_years"] == "random"
         case ("observations", "points"):

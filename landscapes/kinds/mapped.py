@@ -1,6 +1,7 @@
 """A landscape read from a user's own maps."""
 
 import warnings
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -39,6 +40,7 @@ class Mapped(LandscapeKind, ShrubMap):
     hardest_slope: float = parameter(
         0.5, "The slope, as rise over run, of the roughest ground.", basis="assumed", gt=0, le=10
     )
+    credits: str = parameter("", "A line to stand under every map, such as the data's source.")
 
     def lay_out(self) -> Landscape:
         from landscapes import gis
@@ -61,7 +63,8 @@ class Mapped(LandscapeKind, ShrubMap):
         )
         ground = Ground.on(grid, cells, area_ha.flat[cells], capacity_t.flat[cells], roughness)
         plants = self._plants(grid, ground)
-        return Landscape(grid, region, ground, terrain, plants, False, outline=outline, roads=roads)
+        shown: Any = {"outline": outline, "roads": roads, "credits": self.credits}
+        return Landscape(grid, region, ground, terrain, plants, False, **shown)
 
     def _clip(
         self, capacity_t: Floats, area_ha: Floats, inside_ha: Floats

@@ -59,7 +59,7 @@ def _draw_harvest(ax: Axes, result: RunData) -> None:
         ax.stairs(demand, edges, baseline=harvest, fill=True, color="#F2D49B", label="Shortfall")
     say_if_empty(ax, result)
     draw_record(ax, result, "harvest_t", scale=mass.size)
-    finish(ax, f"Harvest\n({mass.unit} a year)")
+    finish(ax, f"Yearly harvest\n({mass.unit})")
 
 
 @house_style()
@@ -71,9 +71,9 @@ def plot_take(result: RunData, axes: Panels = None) -> Any:
         axes: Two axes, or one for the take alone.
     """
     panels = stacked(axes, 2.7, 1.9)
-    take = result.units.take
+    take, name = result.units.take, short(result.units.name)
     shown = [
-        ("kg_per_worker_day", take.size, f"Daily take\n({take.unit} a worker)"),
+        ("kg_per_worker_day", take.size, f"Daily take of {name}\n({take.unit} a worker)"),
         ("haul_km", 1, "Mean haul\n(km)"),
     ]
     for ax, (column, size, label) in zip(panels, shown, strict=False):
@@ -113,7 +113,7 @@ def plot_growth(result: RunData, axes: OnePanel = None) -> Axes:
 
     finish(ax, f"Growth ({mass.unit} a year)", from_zero=annual.growth_t.min() >= 0)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0.1)
-    ax.set_xlabel(f"Wild stock at the start of the year ({mass.unit})")
+    ax.set_xlabel(f"Wild {short(result.units.name)} at the start of the year ({mass.unit})")
     ax.set_xlim(left=0)
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
     return ax

@@ -116,7 +116,7 @@ def draw_record(
 
 def finish(ax: Axes, label: str, from_zero: bool = True) -> None:
     """Label the vertical axis, and put any legend above the panel, where it hides nothing."""
-    room = max(round(13 * ax.bbox.height / ax.figure.dpi), 18)  # in letters
+    room = max(round(15 * ax.bbox.height / ax.figure.dpi), 22)  # in letters
     ax.set_ylabel("\n".join(textwrap.fill(line, room) for line in label.split("\n")))
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))

@@ -42,7 +42,7 @@ def plot_money(result: RunData, axes: Panels = None) -> Any:
     given = price.of(annual.price_per_t)
     _draw_steps(ax, result, given, color=_GREEN, label="Price in the scenario")
     draw_record(ax, result, "price_per_t", scale=price.size, label="Recorded price")
-    finish(ax, f"Price and cost\n({money} {price.unit})")
+    finish(ax, f"{short(result.units.title)}\n({money} {price.unit})")
     for ax in panels[1:]:
         largest = annual[["profit", "tax"]].abs().max(axis=None)
         scale, word = (1e6, "million ") if largest >= 2e6 else (1, "")

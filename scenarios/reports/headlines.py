@@ -7,6 +7,8 @@ from landscapes.resource import Resource
 from scenarios.results.rounding import count, rounded, span
 from scenarios.results.units import Units
 
+_PRICES = ("price_per_t", "wage_per_day", "haul_per_t_km")
+
 
 def first_shortfall(figures: dict[str, Any]) -> str | None:
     """Return when the spatial or the aggregate model first falls short, if it does."""
@@ -21,6 +23,8 @@ def headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     mass, line = Units.in_summary(summary).amount, summary["aggregate"]
     short, line_short = first_shortfall(summary), first_shortfall(line)
     name = Units.in_summary(summary).name
+    borrowed = {one["key"] for one in summary.get("borrowed", ())}
+    own_rate = not borrowed & {"stock.a", "aggregate.a"}
     lines = {
         **({} if Resource(name=name).is_guayule else {"Resource": name}),
         "Years": span(summary["start_year"], summary["end_year"]),
@@ -32,12 +36,15 @@ def headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         "Aggregate model": f"runs out in {line_short}"
         if line_short
         else f"{mass(line['final_stock_t'])} at the end",
-        "Aggregate MSY": f"{mass(line['msy_t']['exact'])} a year (exact)",
+        "Aggregate MSY": f"{mass(line['msy_t']['exact'])} a year "
+        + ("(exact)" if own_rate else "(from a borrowed growth rate)"),
     }
     if summary["net_present_value"] is not None:
         lines["Net present value"] = (
             f"{rounded(summary['net_present_value'])} {summary['currency']}"
         )
+        if borrowed & {f"economics.{key}" for key in _PRICES}:
+            lines["Net present value"] += " (from borrowed prices)"
     if summary["fit"] and summary["fit"]["agents_rms_error"] is not None:
         fitted = ", with fitted parameters" if summary["fit"]["fitted"] else ""
         lines["Against the record"] = f"{summary['fit']['agents_rms_error']:.1%} RMS error{fitted}"

@@ -15,6 +15,7 @@ from scenarios.schema.sources import LISTED, OWN, Place, bundled_with, source_of
 
 DEFAULT = "default"
 _NO_FIGURES = {"format", "title", "description", "fitted", "seed", "rule", "name", "kind"}
+_CHOSEN_FOR_CEDROS = {"start_year", "end_year", "landscape.kind", "harvesters.behaviour"}
 _TRAVEL = {"half_haul_km", "reach_km", "walk_km_per_day", "road_cost", "haul_per_t_km"}
 _ROUGHNESS = {"hardest_ease", "rough_power", "hardest_slope", "rough_km"}
 
@@ -78,7 +79,7 @@ def _lender(scenario: Scenario, place: Place, key: Key, value: Any) -> str | Non
     """Return where a value comes from, or None if its user chose it."""
     many = isinstance(value, dict | list)
     source = source_of(scenario.origin.sources, place, many)
-    from_cedros = key.basis or place in (("start_year",), ("end_year",), ("landscape", "kind"))
+    from_cedros = key.basis or ".".join(place) in _CHOSEN_FOR_CEDROS
     # A default of 0 says only that a thing is left out.
     default = DEFAULT if from_cedros and value and value in (key.default, _listed(key)) else None
     if source == LISTED:  # unless she has since typed another value

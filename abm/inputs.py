@@ -146,6 +146,14 @@ class Setup(Parameters):
         return self
 
     @model_validator(mode="after")
+    def _check_plantations(self) -> Self:
+        for name, plantation in self.plantations.items():
+            if not (plantation.is_free or self.economics):
+                cause = "a plantation's costs count only with an [economics] section. Add one."
+                raise refuse(cause, f"plantations.{name}", "economics")
+        return self
+
+    @model_validator(mode="after")
     def _check_aggregate(self) -> Self:
         law, shape = self.aggregate.law_beside(self.stock.growth, self.stock.shape)
         check_shape(law, shape, "aggregate.growth", "aggregate.shape")

@@ -25,6 +25,27 @@ class Plantation(Place, Dated):
         10.0, "The yield of a hectare of ripe crop.", "t/ha", "assumed", gt=0, le=1000
     )
     years_to_ripen: int = parameter(6, "From sowing to harvest.", "years", "sourced", ge=1, le=100)
+    establishment_per_ha: float = parameter(
+        0.0, "The cost of preparing and sowing a field, for each crop.", "money/ha", ge=0, le=1e15
+    )
+    upkeep_per_ha_year: float = parameter(
+        0.0,
+        "The cost of land and tending, for each year from sowing until the crop is ripe.",
+        "money/ha/year",
+        ge=0,
+        le=1e15,
+    )
+
+    @property
+    def is_free(self) -> bool:
+        """Whether it has no costs."""
+        return not (self.establishment_per_ha or self.upkeep_per_ha_year)
+
+    def cost_in(self, year: int, first_year: int) -> float:
+        """Return a year's cost of sowing one part, and of tending those that are not yet ripe."""
+        growing = sum(self.sows_in(year - age, first_year) for age in range(self.years_to_ripen))
+        sowing = self.establishment_per_ha * self.sows_in(year, first_year)
+        return (sowing + self.upkeep_per_ha_year * growing) * self.area_ha / self.years_to_ripen
 
     def sows_in(self, year: int, first_year: int) -> bool:
         """Return whether a part is sown in a year, in a run that begins in ``first_year``."""

@@ -55,5 +55,5 @@ class Ecology(Parameters):
 
 def _made(name: str, table: Any) -> Process:
     # Validated as an entry of a table, so that errors name its section.
-    by_name = TypeAdapter[Any](GenericAlias(dict, (str, Process.registry[name])))
-    return by_name.validate_python({name: table})[name]
+    by_name: Any = GenericAlias(dict, (str, Process.registry[name]))
+    return TypeAdapter(by_name).validate_python({name: table})[name]

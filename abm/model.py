@@ -92,7 +92,10 @@ class HarvestModel(mesa.Model):
     def _open_season(self, plan: Plan, grown_t: Floats) -> Season:
         economics, accounts = self.setup.economics, None
         if economics:
-            accounts = Accounts(economics, plan.year, plan.tax_per_t, self.markets, self.workforce)
+            costs = self.nature.plantation_costs(plan.year, self.setup.start_year)
+            accounts = Accounts(
+                economics, plan.year, plan.tax_per_t, self.markets, self.workforce, costs
+            )
         limits = Limits(plan, self.zones)
         season = Season(
             limits, self.markets, self.access, self.workforce, accounts, self.quota_markets

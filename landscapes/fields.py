@@ -1,11 +1,13 @@
 """Smooth fields over the ground, defined in kilometres so that cell size does not change them."""
 
+from typing import Any
+
 import numpy as np
 from scipy import ndimage, sparse, special
 from scipy.interpolate import RectBivariateSpline
 
 from landscapes.errors import InputError
-from landscapes.grid import MAX_CELLS, Floats, Grid
+from landscapes.grid import MAX_CELLS, Floats, Grid, Ints
 
 
 def random_field(rng: np.random.Generator, grid: Grid, radius_km: float, scale_km: float) -> Floats:
@@ -49,7 +51,12 @@ def lognormal(values: Floats, cv: float) -> Floats:
 
 def corner_weights(x_km: Floats, y_km: Floats, spacing_km: float) -> sparse.csr_array:
     """Return the weights (points by nodes) that interpolate points from a square lattice."""
-    across, up = (x_km - x_km.min()) / spacing_km, (y_km - y_km.min()) / spacing_km
+    return lattice_corners(x_km, y_km, spacing_km)[0]
+
+
+def lattice_corners(x: Any, y: Any, spacing: float) -> tuple[sparse.csr_array, Ints, Ints]:
+    """Return those weights, with the row and the column of each node."""
+    across, up = (x - x.min()) / spacing, (y - y.min()) / spacing
     column, row = across.astype(np.int64), up.astype(np.int64)
     east, north = across - column, up - row
     width = column.max() + 2
@@ -57,5 +64,6 @@ def corner_weights(x_km: Floats, y_km: Floats, spacing_km: float) -> sparse.csr_
     weights = np.column_stack(
         [(1 - east) * (1 - north), east * (1 - north), (1 - east) * north, east * north]
     )
-    _, nodes = np.unique(corners.ravel(), return_inverse=True)
-    return sparse.csr_array((weights.ravel(), nodes, np.arange(0, nodes.size + 1, 4)))
+    places, nodes = np.unique(corners.ravel(), return_inverse=True)
+    matrix = sparse.csr_array((weights.ravel(), nodes, np.arange(0, nodes.size + 1, 4)))
+    return matrix, places // width, places % width

@@ -1,6 +1,7 @@
 """Money: prices, costs and what crews earn."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class Accounts:
     """The money of one year.
 
     Crews earn the price less handling, hauling, tax and any quota that they lease. Profit is what
-    remains of all earnings after wages and the plants' fixed costs.
+    remains of all earnings after wages, the markets' fixed costs and those of plantations.
     """
 
     def __init__(
@@ -55,8 +56,10 @@ class Accounts:
         tax_per_t: float,
         markets: Markets,
         workforce: Workforce,
+        plantation_costs: Sequence[float] = (),
     ) -> None:
         self.economics, self.workforce, self.tax_per_t = economics, workforce, tax_per_t
+        self.plantation_costs = plantation_costs
         self.wage_per_day = in_year(economics.wage_per_day, year)
         own = (market.price_in(year) for market in markets.settings)
         general = in_year(economics.price_per_t, year)
@@ -106,7 +109,7 @@ class Accounts:
         revenue, earned = float(markets["revenue"].sum()), float(state.earned.sum())
         offered = self.price_per_t[is_open] if is_open.any() else self.price_per_t
         wages = self.wage_per_day * worker_days
-        fixed = economics.market_cost_per_year * int(is_open.sum())
+        fixed = economics.market_cost_per_year * int(is_open.sum()) + sum(self.plantation_costs)
         gathering = wages + float(markets["haul_cost"].sum())
         profit = earned - wages - fixed
         paid = self._holders | (state.worker_days > 0)
@@ -116,6 +119,7 @@ class Accounts:
             "gathering_cost_per_t": per(gathering, harvest_t),
             "revenue": revenue,
             "cost": gathering + economics.market_cost_per_t * harvest_t + fixed,
+            **({"plantation_cost": sum(self.plantation_costs)} if self.plantation_costs else {}),
             "tax": self.tax_per_t * harvest_t,
             "profit": profit,
             "discounted_profit": profit * (1 + economics.discount_rate) ** -years_gone,

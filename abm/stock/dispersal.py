@@ -1,81 +1,92 @@
-"""Seed and larvae that settle away from their parents.
-
-A kernel gives each wild stand its capacity times the fullness of the stands around it. So where
-all are equally full, dispersal changes nothing.
-"""
+"""Seed and larvae that settle away from their parents."""
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from scipy import ndimage, sparse, special
+from scipy import special
 
-from landscapes.fields import corner_weights
+from landscapes.compiling import compiled
+from landscapes.fields import lattice_corners
 from landscapes.grid import Floats
 from landscapes.landscape import Landscape
 
-MOST_ON_LATTICE = 0.25  # the share of growth up to which the lattice may stand in for a Gaussian
-_TAIL_SIGMAS = 6
+_TAIL_SIGMAS = 4
+_NODES_PER_SIGMA = 3  # finer cells are spread by way of nodes this close, so the cost has a limit
 
 
-class GaussianKernel:
+class Dispersal:
     """A normal kernel, with a standard deviation of ``seed_km`` / √3 along each axis."""
 
     def __init__(self, landscape: Landscape, seed_km: float) -> None:
         grid, ground, wild = landscape.grid, landscape.ground, landscape.wild
         rows, columns = np.divmod(ground.cell[wild], grid.columns)
-        self.at = rows - rows.min(), columns - columns.min()
-        self.shape = int(np.ptp(rows)) + 1, int(np.ptp(columns)) + 1
-        sigma = seed_km / math.sqrt(3) / grid.cell_km
-        self.weights = [_cell_to_cell(sigma, size) for size in self.shape]
+        sigma = min(seed_km / math.sqrt(3) / grid.cell_km, 1e9)
+        step = max(int(sigma / _NODES_PER_SIGMA), 1)
+        self.to_nodes = None
+        if step > 1:
+            self.to_nodes, rows, columns = lattice_corners(columns, rows, step)
+        # Less the variance that the way to the nodes and back adds.
+        self.weights = _cell_to_cell(math.sqrt(sigma**2 - (step**2 - 1) / 2) / step)
+        # Cells lie in the grid's order. Unsigned indices spare Numba a test for negative ones.
+        self.columns = columns.astype(np.uint64)
+        self.row_starts = np.searchsorted(rows, np.arange(rows[-1] + 2)).astype(np.uint64)
         self.scale = ground.capacity_t[wild] / self._spread(ground.capacity_t[wild])
 
     def nearby_t(self, stock_t: Floats) -> Floats:
-        """Return each stand's capacity times the fullness around it."""
+        """Return each wild stand's capacity times the fullness around it.
+
+        Where all stands are equally full, that is their own stock.
+        """
         return self.scale * self._spread(stock_t)
 
     def _spread(self, values: Floats) -> Floats:
-        # Summed directly: the rounding noise of an FFT would seed ground that no seed reaches.
-        cells = np.zeros(self.shape)
-        cells[self.at] = values
-        for axis, weights in enumerate(self.weights):
-            cells = ndimage.correlate1d(cells, weights, axis, mode="constant")
-        return cells[self.at]
+        if self.to_nodes is None:
+            return _blur(np.array(values), self.columns, self.row_starts, self.weights)
+        at_nodes = _blur(values @ self.to_nodes, self.columns, self.row_starts, self.weights)
+        return self.to_nodes @ at_nodes
 
 
-def _cell_to_cell(sigma: float, size: int) -> Floats:
+@lru_cache(maxsize=2)
+def dispersal(landscape: Landscape, seed_km: float) -> Dispersal:
+    """Return a kernel, which runs on one landscape share."""
+    return Dispersal(landscape, seed_km)
+
+
+def _cell_to_cell(sigma: float) -> Floats:
     """Return the chance of each step in cells, from anywhere in one to anywhere in the other.
 
     Sampling the kernel at the cells' centres would let no seed leave a cell much wider than it.
     """
-    sigma = min(sigma, 1000.0 * size)  # wider is no flatter, and would cost precision
-    reach = min(math.ceil(_TAIL_SIGMAS * sigma) + 1, size - 1)
+    reach = math.ceil(_TAIL_SIGMAS * sigma)
     z = np.abs(np.arange(-reach - 1, reach + 2)) / sigma
     beyond = sigma * (np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi) - z * special.ndtr(-z))
     weights = np.diff(beyond, 2)
     weights[reach] += 1
-    return np.maximum(weights, 0)
+    return weights
 
 
-class LatticeKernel:
-    """The same spread on average, by way of the nodes of a lattice ``seed_km`` apart.
+@compiled
+def _blur(values: Floats, columns: Any, row_starts: Any, weights: Floats) -> Floats:
+    """Spread the values of some cells down the columns, and then along the rows.
 
-    Its cost does not grow with the distance, but stands near a node keep more of their own seed.
+    The sums are direct: the rounding noise of an FFT would seed ground that no seed reaches.
     """
-
-    def __init__(self, landscape: Landscape, seed_km: float) -> None:
-        ground, wild = landscape.ground, landscape.wild
-        weights = corner_weights(ground.x_km[wild], ground.y_km[wild], seed_km)
-        capacity_t = ground.capacity_t[wild]
-        scale = sparse.diags_array(capacity_t / (weights @ (weights.T @ capacity_t)))
-        self.gather, self.scatter = weights.T.tocsr(), (scale @ weights).tocsr()
-
-    def nearby_t(self, stock_t: Floats) -> Floats:
-        """Return each stand's capacity times the fullness around it."""
-        return self.scatter @ (self.gather @ stock_t)
-
-
-@lru_cache(maxsize=2)
-def kernel(landscape: Landscape, seed_km: float, smooth: bool) -> GaussianKernel | LatticeKernel:
-    """Return a kernel, which runs on one landscape share."""
-    return (GaussianKernel if smooth else LatticeKernel)(landscape, seed_km)
+    reach, rows = weights.size // 2, row_starts.size - 1
+    blurred, padded = np.empty(values.size), np.empty(int(columns.max()) + weights.size)
+    line = padded[reach:]
+    for row in range(rows):
+        if row_starts[row] == row_starts[row + 1]:
+            continue
+        padded[:] = 0
+        for other in range(max(row - reach, 0), min(row + reach + 1, rows)):
+            weight = weights[other - row + reach]
+            for cell in range(row_starts[other], row_starts[other + 1]):
+                line[columns[cell]] += weight * values[cell]
+        for cell in range(row_starts[row], row_starts[row + 1]):
+            total = 0.0
+            for shift in range(np.uint64(weights.size)):
+                total += weights[shift] * padded[columns[cell] + shift]
+            blurred[cell] = total
+    return blurred

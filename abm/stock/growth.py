@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abm.aggregate.growth import GROWTH_LAWS
-from abm.stock.dispersal import MOST_ON_LATTICE, kernel
+from abm.stock.dispersal import dispersal
 from abm.stock.ecology.process import Change, Process
 from abm.stock.ecology.settings import Ecology
 from abm.stock.plantations import Plantation
@@ -34,8 +34,7 @@ class Nature:
         self.stock, self.plantations = stock, plantations
         self.capacity_t = landscape.ground.capacity_t[landscape.wild]
         self.law, self.rates = GROWTH_LAWS[stock.growth], stock.rates(landscape)
-        self.smooth = stock.seed_kernel == "gaussian" or stock.seed_share > MOST_ON_LATTICE
-        self.kernel = kernel(landscape, stock.seed_km, self.smooth)
+        self.dispersal = dispersal(landscape, stock.seed_km)
         self.processes = [process.model_copy(deep=True) for process in ecology.processes()]
         for process in self.processes:
             process.start(landscape, rng if process.name == "weather" else _stream(rng, process))
@@ -61,6 +60,10 @@ class Nature:
             "lost_t": self._total(change.lost_t),
         }
 
+    def plantation_costs(self, year: int, first_year: int) -> list[float]:
+        """Return a year's cost for each plantation that is not free."""
+        return [each.cost_in(year, first_year) for each, _ in self.plantations if not each.is_free]
+
     def _total(self, tonnes: Floats | float) -> float:
         return float(np.sum(tonnes)) * (self.capacity_t.size // np.size(tonnes))  # one is for each
 
@@ -73,11 +76,11 @@ class Nature:
                 f"{_line_of(self.law.per_capita)}: the growth law '{self.stock.growth}' gave "
                 "growth that is not a finite number. Check it on bare stands, and at r = 0."
             )
-        parents_t = stock_t + self.stock.seed_share * (self.kernel.nearby_t(stock_t) - stock_t)
-        growth_t = np.maximum(rate * parents_t, -stock_t)
-        if self.smooth:  # recruits from elsewhere settle only where there is room
-            return np.minimum(growth_t, np.maximum(self.capacity_t - stock_t, rate * stock_t))
-        return growth_t
+        own_t = rate * stock_t
+        growth_t = own_t + self.stock.seed_share * (rate * self.dispersal.nearby_t(stock_t) - own_t)
+        # Recruits from elsewhere settle only where there is room.
+        most_t = np.maximum(self.capacity_t - stock_t, own_t)
+        return np.maximum(np.minimum(growth_t, most_t), -stock_t)
 
     def _check_columns(self, change: Change) -> None:
         if self.columns is None:

@@ -2,19 +2,18 @@
 
 import math
 import warnings
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
 from abm.aggregate.curve import GrowthCurve
-from abm.stock.dispersal import MOST_ON_LATTICE
 from abm.stock.growth_map import FASTEST_A, GrowthMap
 from abm.stock.laws import LawName, check_shape
 from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats
 from landscapes.landscape import Landscape
-from landscapes.parameters import Parameters, parameter, refuse
+from landscapes.parameters import Parameters, parameter
 from landscapes.places import ShrubMap
 
 
@@ -62,18 +61,10 @@ class Stock(Parameters):
         le=1,
     )
     seed_km: float = parameter(2.0, "How far seed travels.", "km", "assumed", ge=0.001)
-    seed_kernel: Literal["gaussian", "lattice"] | None = parameter(
-        None,
-        "How seed spreads: evenly in all directions, or by a faster approximation. By default "
-        "lattice up to a seed_share of 0.25, and gaussian above.",
-    )
 
     @model_validator(mode="after")
     def _check_growth(self) -> Self:
         check_shape(self.growth, self.shape, "growth", "shape")
-        if self.seed_kernel == "lattice" and self.seed_share > MOST_ON_LATTICE:
-            cause = f"above a share of {MOST_ON_LATTICE} the lattice would show. Choose gaussian."
-            raise refuse(cause, "seed_kernel", "seed_share")
         return self
 
     def rates(self, landscape: Landscape) -> Floats | float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from abm.crews.settings import CrewKind
 from landscapes.parameters import Parameters, Part
-from scenarios.reports.run.findings import between, signed
+from scenarios.reports.run.findings import between, joined, signed
 from scenarios.results.data import RunData
 from scenarios.results.rounding import count, rounded, span
 from scenarios.schema.files import held_part
@@ -110,6 +110,15 @@ def money(result: RunData) -> str:
     )
     if losses := int((annual.profit < 0).sum()):
         text += f" The harvest makes a loss in {count(losses, 'year')}."
+    if "plantation_cost" in annual:
+        text += f" Plantations cost {rounded(annual.plantation_cost.sum())} {currency} in all."
+    plantations = result.scenario.plantations.items()
+    if free := [f"{name} ({rounded(p.area_ha)} ha)" for name, p in plantations if p.is_free]:
+        which = "plantation {} is" if len(free) == 1 else "plantations {} are"
+        text += (
+            f" The {which.format(joined(free))} counted as free, which overstates the profit. "
+            "Give establishment_per_ha and upkeep_per_ha_year."
+        )
     if annual.tax.any():
         text += f" The tax raises {rounded(annual.tax.sum())} {currency}."
     if annual.harvest_t.any():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from scenarios import InputError
+from abm.stock.dispersal import Dispersal
 
 GAIN, T_PER_KM2, SIDE_KM = 0.3, 200, 40
 PLAIN = {
@@ -56,7 +56,9 @@ def test_a_round_reserve_seeds_all_directions_alike(small, centre_km):
     km, variance = away_km(ground.x_km, ground.y_km), 4**2 / 3
     ring = (km > 4) & (km < 9)
     from_disc = stats.ncx2.cdf(4**2 / variance, 2, km[ring] ** 2 / variance)
-    np.testing.assert_allclose(grown_t[ring] / ground.capacity_t[ring], GAIN * from_disc, 0.04)
+    found = grown_t[ring] / ground.capacity_t[ring] / GAIN
+    np.testing.assert_allclose(found, from_disc, rtol=0.07)
+    np.testing.assert_allclose(found, from_disc, atol=0.015 * from_disc.max())
 
 
 @pytest.mark.parametrize("share", [0.2, 0.5])
@@ -80,15 +82,12 @@ def test_recruits_fill_no_more_than_the_room(small):
     assert (grown_t / ground.capacity_t).max() == pytest.approx(1)
 
 
-def test_the_two_kernels_export_alike(small):
-    def export_t(kernel, edge_km):
-        changes = {"stock.seed_share": 0.25, "stock.seed_km": 4, "stock.seed_kernel": kernel}
-        return recruits(small, lambda x, y: x < edge_km, changes)[1].sum()
-
-    on_lattice_t = np.mean([export_t("lattice", edge_km) for edge_km in range(4)])
-    assert on_lattice_t == pytest.approx(export_t("gaussian", 0), rel=0.05)
-
-
-def test_the_lattice_is_refused_where_it_would_show(small):
-    with pytest.raises(InputError, match=r"stock\.seed_kernel and stock\.seed_share"):
-        small({"stock.seed_share": 0.5, "stock.seed_kernel": "lattice"})
+@pytest.mark.parametrize(("cell_km", "seed_km"), [(1, 2), (1, 8), (0.5, 8)])
+def test_patchy_stands_match_a_sum_over_all_pairs(small, cell_km, seed_km):
+    landscape = small({"landscape.cell_km": cell_km}).landscape.build()
+    ground = landscape.ground
+    stock_t = ground.capacity_t * np.random.default_rng(1).random(len(ground))
+    km = np.hypot(*(axis - axis[:, None] for axis in (ground.x_km, ground.y_km)))
+    pairs = np.exp(-(km**2) / (2 * (seed_km**2 / 3 + cell_km**2 / 6)))
+    expected_t = ground.capacity_t * (pairs @ stock_t) / (pairs @ ground.capacity_t)
+    np.testing.assert_allclose(Dispersal(landscape, seed_km).nearby_t(stock_t), expected_t, 0.01)

@@ -8,11 +8,13 @@ import numpy as np
 
 from landscapes.landscape import Landscape
 from scenarios.reports.headlines import limit_warning
+from scenarios.reports.idleness import idle_warning
 from scenarios.reports.page import Section
 from scenarios.results.data import RunData
+from scenarios.results.idleness import NEXT_TO_NOTHING, why_idle
 from scenarios.results.rounding import count, rounded, span
 from scenarios.results.units import Units
-from scenarios.schema.borrowing import DEFAULT, Borrowed, borrowed
+from scenarios.schema.borrowing import DEFAULT, Borrowed, borrowed, is_elsewhere
 from scenarios.schema.catalogue import is_made_up
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sources import place_of
@@ -42,7 +44,11 @@ class Cautions:
         """Return those about a finished run."""
         summary, landscape = result.summary, result.landscape
         values = [Borrowed(**one) for one in summary.get("borrowed", ())]
-        warnings = [*far_markets(landscape, result.plants), limit_warning(summary)]
+        harvest_t, idle = summary["total_harvest_t"], None
+        if harvest_t <= NEXT_TO_NOTHING * (harvest_t + summary["total_shortfall_t"]):
+            idle = why_idle(result.scenario)
+        cause = idle_warning(idle, result.scenario, result.units) if idle else None
+        warnings = [cause or limit_warning(summary), *far_markets(landscape, result.plants)]
         return cls(result.scenario, landscape, values, warnings)
 
     @classmethod
@@ -52,7 +58,12 @@ class Cautions:
         markets = scenario.markets.items()
         places = {name: market.locate(landscape, f"markets.{name}") for name, market in markets}
         values = [one for one in borrowed(scenario, landscape) if not _among(one.key, varied)]
-        return cls(scenario, landscape, values, far_markets(landscape, places or landscape.plants))
+        warnings = far_markets(landscape, places or landscape.plants)
+        idle = why_idle(scenario) if is_elsewhere(scenario) else None
+        if idle and idle.best_kg:  # a cause that no change of rule would lift
+            cause = idle_warning(idle, scenario, Units.at(scenario.resource, 0))
+            warnings.insert(0, f"In the scenario as it was given: {cause}")
+        return cls(scenario, landscape, values, warnings)
 
     def lines(self) -> list[str]:
         """Return every warning for a terminal, with the borrowed values listed last."""

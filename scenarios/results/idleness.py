@@ -1,0 +1,94 @@
+"""Why crews take nothing, found by watching the first year in which a harvest is wanted."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from abm.crews.take import take_kg
+from abm.model import HarvestModel
+from landscapes.grid import Flags, Floats
+from scenarios.schema.scenario import Scenario
+
+NEXT_TO_NOTHING = 0.05  # of the demand
+
+
+class Idle(NamedTuple):
+    """The cause of an idle year.
+
+    Attributes:
+        cause: Its name, which reports put into words.
+        year: The year that was watched.
+        best_kg: The most that a worker could take in a day, where that is the cause.
+        t_per_ha: The density of the densest stand that is open.
+        share: The share of the open stock that is worth a day's work.
+    """
+
+    cause: str
+    year: int
+    best_kg: float = 0.0
+    t_per_ha: float = 0.0
+    share: float = 0.0
+
+
+def why_idle(scenario: Scenario) -> Idle | None:
+    """Return why a scenario's crews take nothing or next to nothing, or None if they do not."""
+    model, unasked = scenario.build(), []
+    for year in scenario.years:
+        model.step()
+        season = model.season
+        if season.allowed_t and season.limits.worker_days and _admitted(model).any():
+            idle = _hindrance(model, year)
+            break
+        if not season.limits.open_share:
+            unasked.append("closed season")
+        else:
+            unasked.append("no demand" if season.demand_t.any() else "no market")
+    else:
+        idle = Idle(max(unasked, key=unasked.count), scenario.start_year)
+    model.discard()
+    return idle
+
+
+def _admitted(model: HarvestModel) -> Flags:
+    limits = model.season.limits
+    return ((limits.zone_t > 0) & (limits.zone_days > 0))[limits.zone_of]
+
+
+def _hindrance(model: HarvestModel, year: int) -> Idle | None:
+    """Narrow the stands down by one condition after another, until none is left."""
+    season, stock_t = model.season, model.stands.stock_t
+    if season.harvest_t > NEXT_TO_NOTHING * (season.harvest_t + season.shortfall_t):
+        return None
+    pace = model.markets.routes(season.demand_t > 0, None).haul_pace
+    conditions = {
+        "no stock": _admitted(model) & (stock_t > 0),
+        "closed": ~model.stands.closed,
+        "least density": stock_t > season.limits.least_t,
+        "cut off": pace > 0,
+        "unpaid": stock_t > model.access.field.keep_t[0],
+    }
+    usable = np.ones(stock_t.size, bool)
+    for cause, met in conditions.items():
+        if not (usable := usable & met).any():
+            return None if season.harvest_t else Idle(cause, year)
+    return _poor_take(model, year, usable, pace[usable])
+
+
+def _poor_take(model: HarvestModel, year: int, usable: Flags, pace: Floats) -> Idle | None:
+    """Find what holds the take below the least that crews stay for, by leaving each thing out."""
+    crews, stock_t = model.setup.harvesters, model.stands.stock_t[usable]
+    density, ease = stock_t / model.landscape.ground.area_ha[usable], model.access.ease[usable]
+    curve, least_kg = crews.curve, crews.least_take_kg
+    kg = np.array([take_kg(curve, one, 1.0) for one in density])
+    kg *= max(kind.take_factor for kind, _ in crews.groups())
+    share = float(np.average(kg * ease * pace >= least_kg, weights=stock_t))
+    if share > 0.5:
+        return None if model.season.harvest_t else Idle("unexplained", year, share=share)
+    if share or model.season.harvest_t:
+        cause = "few stands"
+    elif kg.max() < least_kg:
+        cause = "thin"
+    else:
+        cause = "haul" if (kg * ease).max() >= least_kg else "rough"
+    best_kg = kg.max() if cause == "thin" else (kg * ease * pace).max()
+    return Idle(cause, year, float(best_kg), float(density.max()), share)

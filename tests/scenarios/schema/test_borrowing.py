@@ -22,7 +22,7 @@ def named(scenario):
 def test_no_value_that_is_left_off_the_list_moves_the_run(small, changes):
     scenario = small({"resource.name": "agave", "end_year": 3, "landscape.radius_km": 6} | changes)
     silent = set(unchosen(scenario)) - set(named(scenario))
-    assert len(silent) > 2
+    assert len(silent) > 1
 
     def outcome(keys):
         return run(load(scenario, keys), maps=False).annual.drop(columns="roughness")

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import combinations
 
 import numpy as np
 
 from abm.aggregate.growth import Array
 from abm.aggregate.priors import Prior
 from abm.aggregate.sampling import LEAST_EFFECTIVE, MOST_R_HAT, Convergence
+from abm.aggregate.series import Series
 
 DECIDES = 0.5  # the weight of a prior in its own parameter
 _SWAYS = 0.5  # a result's move for one of a prior, each in its own standard deviations
 _UNKNOWN = 10  # the high end of the MSY's interval over its low end
+_SAME = 0.01  # the SD of the log of one index over another
 _RESULTS = {"msy": "the MSY", "b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}
 
 
@@ -38,6 +41,18 @@ def about(
     for name, prior in priors.items():
         found += _of_prior(name, prior, draws)
     return tuple(found)
+
+
+def twins(series: Series) -> Iterator[str]:
+    """Yield a doubt for each two indices that are one and the same on different scales."""
+    for one, other in combinations(series.indices, 2):
+        ratios = np.log(one.values / other.values)
+        if np.isfinite(ratios).sum() > 3 and np.nanstd(ratios) < _SAME:
+            yield (
+                f"The indices '{one.name}' and '{other.name}' are in proportion. If they come from "
+                "the same data, the fit mistakes their agreement for precision: keep one with "
+                "--index-column."
+            )
 
 
 def sway(prior: Prior, parameter: Array, result: Array) -> float:

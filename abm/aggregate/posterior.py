@@ -118,7 +118,10 @@ class Posterior:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt these figures, as sentences."""
-        return doubts.about(self.draws, self.priors, self.convergence)
+        return (
+            *doubts.about(self.draws, self.priors, self.convergence),
+            *doubts.twins(self.series),
+        )
 
 
 def of_index(parameter: str, name: str, series: Series) -> str:

@@ -89,12 +89,14 @@ class StateSpace:
         """Lay every observation in one row, with its source and the stock that it follows."""
         series = self.series.with_following()
         in_harvest = series.index_at == "harvest"
-        sources = [(values, se, int(in_harvest), in_harvest) for _, values, se in series.indices]
+        sources = [
+            (values, _filled(se), int(in_harvest), in_harvest) for _, values, se in series.indices
+        ]
         counted = series.inventory.copy()
         if isinstance(self.initial, float | int) and series.inventory_at == "start":
             counted[0] = np.nan  # it would be compared with a given number
         if "inventory_sd" in self.priors:
-            sources.append((counted, 0 * counted, series.inventory_offset, False))
+            sources.append((counted, np.zeros_like(counted), series.inventory_offset, False))
         rows = [
             (source, year + offset, values[year], se[year], series.catch[year] / 2 if mid else 0)
             for source, (values, se, offset, mid) in enumerate(sources)
@@ -102,7 +104,7 @@ class StateSpace:
         ]
         source, date, observed, se, self._uncaught = np.array(rows).reshape(-1, 5).T
         self._source, self._date = source.astype(int), date.astype(int)
-        self._known_variance = np.nan_to_num(se) ** 2
+        self._known_variance = se**2
         self.n = len(rows)
         self.log_typical = np.array([np.nanmean(np.log(each.values)) for each in series.indices])
         self._log_observed = np.log(observed) - np.append(self.log_typical, 0)[self._source]
@@ -243,6 +245,12 @@ class StateSpace:
         mean = logs + _solve(diagonal, below, pull)
         intercept = logs[:, 1:] - noise - slope * logs[:, :-1]
         return _Normal(mean, diagonal, below, slope, intercept, catch_slope)
+
+
+def _filled(se: Array) -> Array:
+    """Give a year without a standard error the median of the others, lest it count the most."""
+    known = np.isfinite(se)
+    return np.where(known, se, np.median(se[known]) if known.any() else 0)
 
 
 def _solve(diagonal: Array, below: Array, right: Array) -> Array:

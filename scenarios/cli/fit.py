@@ -82,10 +82,22 @@ def command(
         str | None, _flag("start|end", "When in the year inventories were made. By default start.")
     ] = None,
     year_column: Annotated[str | None, _flag("HEADER", "The years.")] = None,
-    catch_column: Annotated[str | None, _flag("HEADER", "The catch, in any unit.")] = None,
-    index_column: Annotated[str | None, _flag("HEADER", "An index of the stock.")] = None,
-    effort_column: Annotated[str | None, _flag("HEADER", "Effort, in place of an index.")] = None,
-    stock_column: Annotated[str | None, _flag("HEADER", "Inventories of the stock.")] = None,
+    catch_column: Annotated[
+        list[str] | None, _flag("HEADER", "The catch, in any unit. Several are summed.")
+    ] = None,
+    index_column: Annotated[
+        list[str] | None, _flag("HEADER", "An index of the stock. Repeatable with --process-error.")
+    ] = None,
+    effort_column: Annotated[
+        list[str] | None, _flag("HEADER", "Effort, in place of an index. Several are summed.")
+    ] = None,
+    stock_column: Annotated[
+        list[str] | None, _flag("HEADER", "Inventories of the stock. Several are summed.")
+    ] = None,
+    se_scale: Annotated[
+        str | None,
+        _flag("log|index", "Whether standard errors are of an index's log, or in its unit."),
+    ] = None,
     decimal: Annotated[str | None, _flag(".|,", "The table's decimal mark.")] = None,
     sheet: Annotated[str | None, _flag("NAME", "The sheet of a workbook.")] = None,
     encoding: Annotated[
@@ -113,7 +125,7 @@ def command(
         "effort": effort_column,
         "stock": stock_column,
     }
-    names = {name: header for name, header in headers.items() if header is not None}
+    names = {name: header for name, header in headers.items() if header}
     found = fit(
         source,
         model,
@@ -134,6 +146,7 @@ def command(
         process_error=process_error,
         priors=_priors(prior or []),
         catch_error=catch_error,
+        se_scale=se_scale,
     )
     if json:
         print_json(found.summary())

@@ -62,7 +62,7 @@ def _history(fit: StochasticAssessment) -> Figure:
         _band(axes, seen.years[: fitted.shape[1]], Estimate.of(fitted))
         axes.vlines(seen.years, *(values * np.exp(z * se) for z in (-1.96, 1.96)), MUTED, lw=1)
         axes.plot(seen.years, values, "o", color=RECORD, markersize=4)
-        over_years(axes, "Index" if name == "index" else name)
+        over_years(axes, name if len(panels) > 1 else "Index")
         axes.label_outer()
     stock.bar(fit.series.years, fit.series.catch, 0.9, align="edge", color=MUTED, label="Catch")
     _band(stock, stock_dates(fit), Estimate.of(fit.posterior.stock), "Fitted")

@@ -6,21 +6,21 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from abm.aggregate import Series
 from abm.aggregate.growth import Array
 from landscapes.errors import InputError
 from scenarios import tables
+from scenarios.fitting.indices import INDEX, index_headers, read_errors
 from scenarios.results.folder import read_manifest
-from scenarios.tables import Column, Table, TableOptions
+from scenarios.tables import Cells, Column, TableOptions
 
 # Such a header names a time of year, so it is used only when the user names it and its time.
 _STOCK_WORDS = tuple(word for word in tables.STOCK_WORDS if not word.endswith(" end"))
-_OBSERVATIONS = {
-    "index": (*tables.INDEX_WORDS, *tables.TAKE_WORDS),
-    "effort": tables.EFFORT_WORDS,
-    "stock": _STOCK_WORDS,
-}
+_CATCH = Column("catch", tables.CATCH_WORDS)
+_EFFORT = Column("effort", tables.EFFORT_WORDS, required=False, blanks=True)
+_STOCK = Column("stock", _STOCK_WORDS, required=False, blanks=True)
 _RUN_COLUMNS = (
     *("year", "stock_start_t", "stock_end_t", "harvest_t"),
     *("planted_t", "lost_t", "kg_per_worker_day"),
@@ -56,36 +56,58 @@ class Source:
         return replace(self, series=self.series.until(year), true_stock=true_stock)
 
 
-def read_table(path: Path, options: TableOptions, index_at: str, stock_at: str) -> Source:
-    """Read the catch, with an index or effort, inventories, or both."""
-    if {"index", "effort"} <= options.names.keys():
+def read_table(
+    path: Path,
+    options: TableOptions,
+    index_at: str,
+    stock_at: str,
+    *,
+    with_errors: bool = False,
+    se_scale: str | None = None,
+) -> Source:
+    """Read the catch, with indices or effort, inventories, or both.
+
+    ``with_errors`` also reads the indices' standard errors, on the scale ``se_scale`` if given.
+    """
+    named = {name for name, headers in options.names.items() if headers not in ("none", ["none"])}
+    if {"index", "effort"} <= named:
         raise InputError("Give --index-column or --effort-column, not both.")
-    unwanted = {"index": "effort", "effort": "index"}
-    left_out = {unwanted.get(name) for name in options.names}
+    unwanted = {{"index": "effort", "effort": "index"}.get(name) for name in named}
     columns = [
-        Column(name, aliases, required=False, blanks=True)
-        for name, aliases in _OBSERVATIONS.items()
-        if name not in left_out
+        column
+        for column in (_CATCH, INDEX, _EFFORT, _STOCK)
+        if column.name in options.names or column.name not in unwanted
     ]
-    table = tables.read_yearly(path, [Column("catch", tables.CATCH_WORDS), *columns], options)
-    found = [name for name in _OBSERVATIONS if name in table.frame]
-    if not found:
+    table = tables.open_table(path, columns, options)
+    table.check_years()
+    if not table.found.keys() & {"index", "effort", "stock"}:
         raise InputError(
             f"{path}: a fit needs an index, effort or inventories beside the catch. Name the "
             "column with --index-column, --effort-column or --stock-column."
         )
-    found = [name for name in found if table.frame[name].notna().any()]
+    catch = table.numbers(replace(_CATCH, blanks=True))  # the last year may have only its survey
+    read = {
+        header: table.numbers(INDEX, header) for header in index_headers(table, "index" in named)
+    }
+    indices = {header: values for header, values in read.items() if np.isfinite(values).any()}
     given: dict[str, Any] = {"index_at": index_at, "inventory_at": stock_at}
+    when = "at the start of each year" if index_at == "start" else "over each year's harvest"
     observed = []
-    if relative := next((name for name in ("index", "effort") if name in found), None):
-        given[relative] = table.frame[relative]
-        when = "at the start of each year" if index_at == "start" else "over each year's harvest"
-        observed.append(f"{'the index' if relative == 'index' else 'catch over effort'} {when}")
-    if "stock" in found:
-        given["inventory"] = _in_unit_of_catch(table, path)
+    warnings: tuple[str, ...] = ()
+    if indices:
+        given["index"] = {header.text: values for header, values in indices.items()}
+        names = f"the indices {', '.join(given['index'])}" if len(indices) > 1 else "the index"
+        observed.append(f"{names} {when}")
+        if with_errors:
+            given["index_se"], warnings = read_errors(table, indices, se_scale)
+    elif "effort" in table.found and np.isfinite(effort := table.numbers(_EFFORT)).any():
+        given["effort"] = effort
+        observed.append(f"catch over effort {when}")
+    if "stock" in table.found and np.isfinite(stock := table.numbers(_STOCK)).any():
+        given["inventory"] = _in_unit_of_catch(stock, table, path)
         observed.append(f"inventories at the {stock_at} of their years")
-    series = _series(path, table.frame["year"], table.frame["catch"], **given)
-    return Source(path, series, table.units["catch"], " and ".join(observed))
+    series = _series(path, table.years, catch, **given)
+    return Source(path, series, table.unit(_CATCH), " and ".join(observed), None, warnings)
 
 
 def read_run(folder: Path) -> Source:
@@ -111,15 +133,15 @@ def read_run(folder: Path) -> Source:
     return Source(folder, series, "t", observed, true_stock, warnings)
 
 
-def _series(path: Path, years: pd.Series, catch: pd.Series, **observations: Any) -> Series:
+def _series(path: Path, years: ArrayLike, catch: ArrayLike, **observations: Any) -> Series:
     try:
         return Series.of(years, catch, **observations)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
-def _in_unit_of_catch(table: Table, path: Path) -> Array:
-    stock, own, wanted = table.frame["stock"].to_numpy(), table.units["stock"], table.units["catch"]
+def _in_unit_of_catch(stock: Array, table: Cells, path: Path) -> Array:
+    own, wanted = table.unit(_STOCK), table.unit(_CATCH)
     if own is None and wanted is None:
         return stock
     if own is None or wanted is None:

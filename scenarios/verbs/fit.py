@@ -42,6 +42,7 @@ def fit(
     process_error: bool = False,
     priors: Mapping[str, tuple[float, float]] | None = None,
     catch_error: float = 0.0,
+    se_scale: str | None = None,
 ) -> "Assessment | StochasticAssessment":
     """Fit a surplus-production model to a table, or to the harvest and daily take of a run.
 
@@ -69,6 +70,8 @@ def fit(
             Use it for real data. The first stock of a table then has a prior, by default.
         priors: With ``process_error``, 95% ranges by parameter, such as ``{"r": (0.1, 0.4)}``.
         catch_error: With ``process_error``, the error of each catch, such as 0.1 for 10%.
+        se_scale: With ``process_error``, whether the table's standard errors are of the "log" of
+            an index or in the unit of the "index". By default their values decide.
 
     Raises:
         InputError: The record cannot be read or fitted.
@@ -78,8 +81,8 @@ def fit(
             "--profile, --bootstrap and --compare belong to the fit without --process-error. "
             "With it, the intervals come from the posterior, and --model chooses each law in turn."
         )
-    if not process_error and (priors or catch_error):
-        raise InputError("--prior and --catch-error need --process-error.")
+    if not process_error and (priors or catch_error or se_scale):
+        raise InputError("--prior, --catch-error and --se-scale need --process-error.")
     path = Path(source)
     if out is not None:
         check_replaceable(Path(out))
@@ -88,12 +91,21 @@ def fit(
         if path.is_dir() and Path(out).resolve().is_relative_to(path.resolve()):
             raise InputError(f"A run's folder holds only the run. Give --out one outside {path}.")
     is_run = path.is_dir()
-    if is_run and (index_at or stock_at or (options or TableOptions()) != TableOptions()):
+    if is_run and (
+        index_at or stock_at or se_scale or (options or TableOptions()) != TableOptions()
+    ):
         raise InputError(f"{path} is a folder, and options that describe a table do not apply.")
     record = (
         read_run(path)
         if is_run
-        else read_table(path, options or TableOptions(), index_at or "start", stock_at or "start")
+        else read_table(
+            path,
+            options or TableOptions(),
+            index_at or "start",
+            stock_at or "start",
+            with_errors=process_error,
+            se_scale=se_scale,
+        )
     )
     if last_year is not None:
         record = record.until(last_year)

@@ -41,7 +41,7 @@ def particle_filter(model, index_at, catch_sd, rng, size=40_000):
         logs = np.where(left > 0, 0.0, -np.inf)
         for value, expected, sd in (
             (NORTH[t], 0.01 * seen, 0.2),
-            (SOUTH[t], 0.0005 * seen, np.hypot(0.1, np.nan_to_num(SOUTH_SE[t]))),
+            (SOUTH[t], 0.0005 * seen, np.hypot(0.1, np.nan_to_num(SOUTH_SE[t], nan=0.15))),
             (COUNTED[t], stock, 0.25),
         ):
             if np.isfinite(value):

@@ -23,7 +23,12 @@ def compiled(function: Function) -> Function:
 
 
 def _source_stamp(function: Callable[..., Any]) -> int:
-    """Return a checksum of a function's file, and of those it imports compiled functions from."""
-    imported = (value.py_func for value in function.__globals__.values() if is_jitted(value))
-    files = sorted({Path(inspect.getfile(source)) for source in (function, *imported)})
-    return zlib.crc32(b"".join(file.read_bytes() for file in files))
+    """Return a checksum of a function's file, and of those it draws compiled functions from."""
+    files: set[Path] = set()
+    waiting = [function]
+    while waiting:
+        source = waiting.pop()
+        if (file := Path(inspect.getfile(source))) not in files:
+            files.add(file)
+            waiting += [value.py_func for value in source.__globals__.values() if is_jitted(value)]
+    return zlib.crc32(b"".join(file.read_bytes() for file in sorted(files)))

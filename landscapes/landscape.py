@@ -1,6 +1,8 @@
 """A landscape: the ground that a run takes place on. Runs share it and never change it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -123,3 +125,19 @@ class Landscape:
             haul = self.terrain.haul(plant, x_km, y_km)
             best = np.where(haul.cost_km < Haul(*best).cost_km, haul, best)
         return Haul(*best)
+
+    def unreachable(self, markets: Iterable[tuple[float, float]]) -> Flags:
+        """Return the stands from which there is no way to any of some markets."""
+        if not self.terrain.barriers:
+            return np.zeros(len(self.ground), bool)
+        return _unreachable(self, tuple((x_km, y_km) for x_km, y_km in markets))
+
+
+@lru_cache(maxsize=2)
+def _unreachable(landscape: Landscape, markets: tuple[tuple[float, float], ...]) -> Flags:
+    ground, cut_off = landscape.ground, np.ones(len(landscape.ground), bool)
+    for market in markets:
+        haul = landscape.terrain.haul(market, ground.x_km[cut_off], ground.y_km[cut_off])
+        cut_off[cut_off] = np.isinf(haul.km)
+    cut_off.flags.writeable = False
+    return cut_off

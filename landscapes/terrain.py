@@ -11,8 +11,9 @@ import shapely
 from landscapes.fields import sample
 from landscapes.grid import Floats, Grid
 from landscapes.travel.barriers import Barriers, Box, padded, side_km
-from landscapes.travel.marching import Network, march, read_ways
+from landscapes.travel.marching import PAID, Network, march, read_ways
 from landscapes.travel.network import Roads, first_ways, lay_network, nodes_box
+from landscapes.travel.walking import OPEN_GROUND, Footing, lay_footing
 
 NODES_ACROSS = 261
 _TOBLER = 3.5  # walking time grows as exp(3.5 x slope): Tobler (1993)
@@ -92,16 +93,27 @@ class Terrain:
         if self.elevation_m is None and not (self.roads or self.barriers or self.friction):
             straight_km = np.hypot(x_km - plant_km[0], y_km - plant_km[1])
             return Haul(straight_km, straight_km, straight_km)
-        start_km = self.landing((float(plant_km[0]), float(plant_km[1])))
-        if start_km not in self._marches:
-            while sum(ways.nbytes for _, ways in self._marches.values()) > _KEPT_BYTES:
+        market_km = float(plant_km[0]), float(plant_km[1])
+        if market_km not in self._marches:
+            while sum(ways.nbytes for _, ways, _ in self._marches.values()) > _KEPT_BYTES:
                 self._marches.popitem()
+            start_km = self.landing(market_km)
             network = self.network(self._box_for(start_km))
             ways = march(network, *first_ways(network, self.rates_at, np.array(start_km)))
-            self._marches[start_km] = network, ways.astype(np.float32)
-        x_km, y_km = np.array(x_km, float), np.array(y_km, float)
-        found = read_ways(*self._marches[start_km], np.array(start_km), x_km, y_km)
-        return Haul(*(found + math.dist(start_km, plant_km)))
+            self._marches[market_km] = network, ways.astype(np.float32), np.array(start_km)
+        network, ways, landing_km = self._marches[market_km]
+        found = read_ways(network, ways, landing_km, np.array(x_km, float), np.array(y_km, float))
+        return Haul(*(found + math.dist(landing_km, market_km)))
+
+    @cached_property
+    def footing(self) -> Footing:
+        """What hinders a walk from a camp. Slope does so through a stand's roughness instead."""
+        if not (self.barriers or self.friction):
+            return OPEN_GROUND
+        walls = self.network(self.boxes[0]).walls
+        down, across = (np.indices(walls.clear_km.shape).reshape(2, -1) + 0.5) * walls.step_km
+        rates = self.rates_at(np.column_stack([walls.west_km + across, walls.north_km - down]))
+        return lay_footing(walls, rates[:, PAID].reshape(walls.clear_km.shape).copy())
 
     def rates_at(self, places_km: Floats) -> Floats:
         """Return what a km off the roads adds to each part of a ``Haul``, for rows of x and y."""
@@ -168,5 +180,5 @@ class Terrain:
         return {}
 
     @cached_property
-    def _marches(self) -> dict[Point, tuple[Network, np.ndarray]]:
+    def _marches(self) -> dict[Point, tuple[Network, np.ndarray, Floats]]:
         return {}

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 from landscapes.grid import MAX_CELLS
+from landscapes.kinds.labels import read_places
 from landscapes.kinds.obstacles import with_obstacles
 from landscapes.landscape import Landscape
 from landscapes.parameters import Part, parameter, refuse
@@ -32,6 +33,9 @@ class LandscapeKind(Part):
     )
     travel_cost: MapFile | None = parameter(
         None, "A raster of the cost of a km, against 1. Ground with no data cannot be crossed."
+    )
+    places: MapFile | None = parameter(
+        None, "Named points that label the maps, the most notable first."
     )
 
     def build(self) -> Landscape:
@@ -71,6 +75,8 @@ def _build(kind: LandscapeKind, _file_stamps: Hashable) -> Landscape:
     landscape = kind.lay_out()
     if kind.barriers or kind.travel_cost:
         landscape = with_obstacles(landscape, kind.barriers, kind.travel_cost)
+    if kind.places:
+        landscape = replace(landscape, towns=read_places(kind.places, landscape.grid))
     if not kind.even_stands:
         return landscape
     ground = landscape.ground

@@ -36,12 +36,14 @@ class Barriers:
 
     Attributes:
         shape: All of them, as polygons.
+        drawn: The same, without the ground that lies beyond a map of travel cost.
         extent: The box outside which there is nothing to go round.
         hair_km: A distance too small to matter, yet well above rounding.
         stands: A sample of the stands, as points.
     """
 
     shape: shapely.Geometry
+    drawn: shapely.Geometry
     extent: Box
     hair_km: float
     stands: np.ndarray
@@ -51,12 +53,14 @@ class Barriers:
         """Return the barriers that some lines and polygons make, with all that is not passable."""
         side, hair_km = side_km(core), _HAIR * side_km(core)
         parts = list(shapely.intersection(blocked, shapely.box(*padded(core, _FARTHEST * side))))
-        extent = shapely.total_bounds(parts) if passable is None else passable.bounds
-        if passable is not None:
-            parts.append(shapely.box(*padded(core, _EVERYWHERE_KM)) - passable)
-        grown = shapely.buffer(parts, hair_km, cap_style="square", join_style="mitre")
-        shape = shapely.union_all(grown).simplify(_DETAIL * side)
-        return cls(shape, tuple(extent), hair_km, np.empty(0, object))
+        given = _grown(parts, hair_km).simplify(_DETAIL * side)
+        if passable is None:
+            return cls(given, given, given.bounds, hair_km, np.empty(0, object))
+        gaps = _grown([shapely.box(*padded(core, _EVERYWHERE_KM)) - passable], hair_km)
+        gaps = gaps.simplify(_DETAIL * side)
+        mapped = passable.convex_hull | shapely.box(*padded(core, -side / 100))
+        drawn = given | (gaps & mapped.buffer(-side / 1000))
+        return cls(given | gaps, drawn, passable.bounds, hair_km, np.empty(0, object))
 
     def holds(self, x_km: Floats, y_km: Floats) -> np.ndarray:
         """Return whether points lie in a barrier."""
@@ -89,6 +93,7 @@ class Barriers:
 
     def landing(self, place_km: tuple[float, float]) -> tuple[float, float]:
         """Return a place, or if it is in a barrier the nearest free ground that leads to stands."""
+        shapely.prepare(self.shape)
         if not shapely.dwithin(self.shape, shapely.Point(place_km), self.hair_km):
             return place_km
         line = shapely.shortest_line(self._stocked, shapely.Point(place_km))
@@ -112,6 +117,10 @@ class Barriers:
         box = shapely.total_bounds([shapely.box(*self.extent), *self.stands])
         tracts, stands = self.free_within(padded(tuple(box), 100 * self.hair_km))
         return shapely.multipolygons(tracts[stands > 0]).buffer(-self.hair_km, join_style="mitre")
+
+
+def _grown(shapes: list[shapely.Geometry], km: float) -> shapely.Geometry:
+    return shapely.union_all(shapely.buffer(shapes, km, cap_style="square", join_style="mitre"))
 
 
 def _pieces(shape: shapely.Geometry, step_km: float) -> Floats:

@@ -73,7 +73,7 @@ class StandMap:
             self.stands, key_axes(figure), orientation="horizontal", format="{x:g}"
         )
         bar.minorticks_off()
-        draw_key(bar, label, landscape, closed=True)
+        draw_key(bar, label, landscape, closed=True, markets=plants)
         self._keep_what_stays()
 
     @house_style()

@@ -1,3 +1,4 @@
+from .access import plot_access, plot_roughness
 from .depletion import plot_depletion
 from .harvest import plot_growth, plot_stock, plot_take
 from .maps import plot_map
@@ -11,6 +12,7 @@ from .parts import (
 )
 
 __all__ = [
+    "plot_access",
     "plot_depletion",
     "plot_earnings",
     "plot_growth",
@@ -18,6 +20,7 @@ __all__ = [
     "plot_money",
     "plot_planting",
     "plot_quota_price",
+    "plot_roughness",
     "plot_stock",
     "plot_surveys",
     "plot_take",

@@ -123,7 +123,7 @@ def plot_depletion(
     image, figure = panels[0].images[-1], panels[0].figure
     bar = figure.colorbar(image, bar_ax, panels, location="bottom", shrink=0.6, aspect=35, pad=0.02)
     label = f"{result.units.title}: share of the stand's capacity gone (%)"
-    draw_key(bar, label, landscape, any(closed.any() for *_, closed in maps))
+    draw_key(bar, label, landscape, any(closed.any() for *_, closed in maps), result.plants)
     return as_given(panels, axes)
 
 

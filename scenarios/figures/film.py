@@ -75,7 +75,7 @@ class Film:
         draw_places(over.add_axes(place), landscape, result.plants)
         scale = ScalarMappable(Normalize(0, 100), LIGHT_TO_DARK)
         bar = over.colorbar(scale, key_axes(over), orientation="horizontal")
-        draw_key(bar, DEPLETION_LABEL, landscape, bool(result.history.closed.any()))
+        draw_key(bar, DEPLETION_LABEL, landscape, bool(result.history.closed.any()), result.plants)
         self.under, self.over = _image(under).convert("RGB"), _image(over)
 
         west, east, south, north = self.blocks.extent_km

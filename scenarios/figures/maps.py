@@ -10,12 +10,14 @@ from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.transforms import offset_copy
 
 from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats
 from landscapes.landscape import Landscape
 from scenarios.figures.blocks import Blocks
+from scenarios.figures.obstacles import AREAS
 from scenarios.figures.panels import OnePanel, sized
 from scenarios.figures.scenery import SYMBOLS, Places, draw_places, draw_relief, frame_km
 from scenarios.figures.style import house_style
@@ -75,7 +77,7 @@ def plot_map(
     draw_places(axes, landscape, landscape.plants if plants is None else plants, town_names)
     if label is not None:
         bar = axes.figure.colorbar(image, ax=axes, location="bottom", shrink=0.6, pad=0.02)
-        draw_key(bar, label, landscape, closed is not None and bool(closed.any()))
+        draw_key(bar, label, landscape, closed is not None and bool(closed.any()), plants)
     return axes
 
 
@@ -94,30 +96,48 @@ def key_axes(figure: Figure) -> Axes:
 
 
 @house_style()
-def draw_key(bar: Any, label: str, landscape: Landscape, closed: bool) -> None:
+def draw_key(
+    bar: Any, label: str, landscape: Landscape, closed: bool, markets: Places | None = None
+) -> None:
     """Label a level colour bar, and put the symbols and the credits under it."""
     bar.set_label(label)
     bar.outline.set_linewidth(0.5)
+    draw_symbols(bar.ax, landscape, closed, markets)
+
+
+def draw_symbols(
+    bar_ax: Axes, landscape: Landscape, closed: bool, markets: Places | None, middle: float = 0.5
+) -> None:
+    """Put the symbols and the credits under a colour bar, centred at a share of its length."""
     shown = {
         "Market": True,
-        "Town": landscape.towns is not None and len(landscape.towns) > 0,
+        "Place": landscape.towns is not None and len(landscape.towns) > 0,
         "Border": landscape.borders is not None,
         "Road": landscape.roads is not None,
         "Closed ground": closed,
         "Plantation": landscape.planted > 0,
     }
-    legend = bar.ax.legend(
-        handles=[Line2D([], [], label=name, **SYMBOLS[name]) for name in shown if shown[name]],
+    barriers = landscape.terrain.barriers
+    areas = {
+        "Barrier": barriers is not None and not barriers.drawn.is_empty,
+        "Out of reach": landscape.unreachable((markets or landscape.plants).values()).any(),
+    }
+    handles = [
+        *(Line2D([], [], label=name, **SYMBOLS[name]) for name in shown if shown[name]),
+        *(Patch(label=name, **AREAS[name]) for name in areas if areas[name]),
+    ]
+    legend = bar_ax.legend(
+        handles=handles,
         loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=offset_copy(bar.ax.transAxes, bar.ax.figure.figure, 0, -30, "points"),
-        ncols=6,
+        bbox_to_anchor=(middle, 0),
+        bbox_transform=offset_copy(bar_ax.transAxes, bar_ax.figure.figure, 0, -30, "points"),
+        ncols=6 if len(handles) <= 6 else 4,
         columnspacing=1,
         handlelength=1.4,
         handletextpad=0.4,
     )
     if landscape.credits:
-        credits = bar.ax.annotate(textwrap.fill(landscape.credits, 85), (0.5, 0), xycoords=legend)
+        credits = bar_ax.annotate(textwrap.fill(landscape.credits, 85), (0.5, 0), xycoords=legend)
         credits.set(ha="center", va="top", size=7, color="#555555")
 
 

@@ -15,7 +15,9 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from landscapes.grid import Floats
+from landscapes.kinds.obstacles import in_km
 from landscapes.landscape import Landscape
+from scenarios.figures.obstacles import draw_barriers, draw_out_of_reach, polygons_path
 from scenarios.figures.panels import short
 
 Places = Mapping[str, tuple[float, float]]
@@ -23,7 +25,7 @@ Places = Mapping[str, tuple[float, float]]
 # How each is drawn, on the map and in its key.
 SYMBOLS: dict[str, Any] = {
     "Market": {"marker": "^", "ms": 8, "color": "black", "mec": "white", "mew": 0.8, "ls": ""},
-    "Town": {"marker": "o", "ms": 3.5, "color": "white", "mec": "black", "mew": 0.8, "ls": ""},
+    "Place": {"marker": "o", "ms": 3.5, "color": "white", "mec": "black", "mew": 0.8, "ls": ""},
     "Border": {"color": "#666666", "lw": 0.6, "ls": (0, (4, 2))},
     "Road": {"color": "#444444", "lw": 0.8},
     "Closed ground": {"color": "#0072B2", "lw": 1.0},
@@ -32,6 +34,7 @@ SYMBOLS: dict[str, Any] = {
 _LEVEL_GROUND = "#DEDEDE"
 _HALO = [patheffects.withStroke(linewidth=2, foreground="white", alpha=0.85)]
 _MOST_TOWNS, _MOST_PLANT_NAMES = 7, 8
+_CHOSEN_TOWNS = 30  # no more places than this were picked for the map, so all that fit are shown
 _NAME_PT = 7.5
 
 
@@ -69,6 +72,9 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
     frame = frame_km(landscape)
     edge = PathPatch(_outline(landscape), fill=False, color="#777777", lw=0.6, zorder=3)
     ax.add_artist(edge)
+    above_scale = frame.x0, frame.y0 + 0.06 * frame.width, frame.x1, frame.y1
+    draw_barriers(ax, landscape, above_scale)
+    draw_out_of_reach(ax, landscape, landscape.unreachable(plants.values()))
     for name, lines in (("Border", landscape.borders), ("Road", landscape.roads)):
         if lines is not None:
             (drawn,) = ax.plot(*_broken_line(lines, frame), zorder=3, **SYMBOLS[name])
@@ -128,14 +134,20 @@ class _Names:
 
 def _draw_towns(ax: Axes, towns: Any, names: _Names, plants: list[Floats], named: bool) -> None:
     shown: list[Floats] = []
+    most, apart_km = _MOST_TOWNS, 0.08 * names.frame.width
+    if len(towns) <= _CHOSEN_TOWNS:
+        most, apart_km = len(towns), 0.01 * names.frame.width
     for name, place in zip(
         towns["name"], shapely.get_coordinates(towns.geometry) / 1000, strict=True
     ):
-        apart = all(math.dist(place, other) > 0.08 * names.frame.width for other in plants + shown)
-        if len(shown) < _MOST_TOWNS and apart and names.write(short(name), place, visible=named):
+        if len(shown) == most:
+            break
+        apart = all(math.dist(place, other) > apart_km for other in plants + shown)
+        on_map = names.frame.contains(*place)
+        if apart and on_map and names.write(short(name), place, visible=named):
             names.keep_clear(place)
             shown.append(place)
-    ax.plot(*np.reshape(shown, (-1, 2)).T, zorder=5, **SYMBOLS["Town"])
+    ax.plot(*np.reshape(shown, (-1, 2)).T, zorder=5, **SYMBOLS["Place"])
 
 
 def _draw_scale(ax: Axes, frame: Bbox) -> None:
@@ -156,11 +168,7 @@ def _frame(ax: Axes, landscape: Landscape) -> None:
 def _outline(landscape: Landscape) -> Path:
     whole = shapely.box(*landscape.grid.bounds)
     region = whole if landscape.outline is None else landscape.outline.union_all() & whole
-    region = shapely.orient_polygons(region.simplify(frame_km(landscape).width / 2))
-    rings = shapely.get_rings(shapely.get_parts(region))
-    return Path.make_compound_path(
-        *(Path(shapely.get_coordinates(ring) / 1000, closed=True) for ring in rings)
-    )
+    return polygons_path(in_km(region.simplify(frame_km(landscape).width / 2)))
 
 
 def _broken_line(shapes: Any, frame: Bbox) -> Floats:

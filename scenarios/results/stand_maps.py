@@ -48,6 +48,9 @@ def _patches(
         patch_t = total(stock_t)
         lowest_year[patch_t < lowest_t] = year
         np.minimum(lowest_t, patch_t, out=lowest_t)
+    reached = np.isfinite(history.haul_km)
+    reached_t = total(ground.capacity_t * reached)
+    hauled = total(np.where(reached, history.haul_km, 0) * ground.capacity_t)
     columns = {
         "kind": kind,
         "stands": np.bincount(patch),
@@ -60,7 +63,7 @@ def _patches(
         "depletion": np.clip(1 - lowest_t / capacity_t, 0, 1),
         "harvest_t": total(history.harvest_t),
         "worker_days": total(history.worker_days),
-        "haul_km": total(history.haul_km * ground.capacity_t) / capacity_t,
+        "haul_km": hauled / np.where(reached_t > 0, reached_t, np.nan),
         "ease": total(history.ease * ground.capacity_t) / capacity_t,
     }
     return gpd.GeoDataFrame(columns, geometry=shapes)

@@ -1,0 +1,89 @@
+"""How hard each stand is to work and to reach, and how hard the ground taken was."""
+
+from typing import Any
+
+import numpy as np
+from cmcrameri import cm
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+
+from landscapes.errors import InputError
+from scenarios.figures.maps import draw_symbols, plot_map
+from scenarios.figures.panels import (
+    WIDTH_IN,
+    OnePanel,
+    Panels,
+    as_given,
+    draw_line,
+    finish,
+    listed,
+    over_years,
+    say_if_empty,
+    sized,
+    stacked,
+)
+from scenarios.figures.scenery import frame_km
+from scenarios.figures.style import AGENTS, MUTED, house_style
+from scenarios.results.data import RunData
+
+# Crameri's bamako, unlike the colours of depletion. Dark is hard or far.
+_EASY_TO_HARD = ListedColormap(cm.bamako(np.linspace(0.88, 0.05, 256)))
+_TITLE_IN, _KEY_IN, _GAP_IN = 0.3, 1.25, 0.08
+
+
+@house_style()
+def plot_access(result: RunData, axes: Panels = None) -> Any:
+    """Draw maps of each stand's ease, and of its haul to the nearest market.
+
+    Args:
+        result: A run with maps.
+        axes: Two axes, or one for the ease alone.
+    """
+    history, landscape = result.history, result.landscape
+    own = axes is None or isinstance(axes, Figure)
+    panels = _lay_out(axes, result) if own else listed(axes)
+    if len(panels) > 2:
+        raise InputError(f"This figure takes 2 axes, not {len(panels)}.")
+    haul_km = np.where(np.isinf(history.haul_km), np.nan, history.haul_km)
+    farthest_km = float(np.nanmax(haul_km, initial=0)) or 1.0
+    maps = (
+        ("Ease of access", "Daily take, against the easiest ground (%)", 100 * history.ease, 100),
+        ("Haul", "The way to the nearest market (km)", haul_km, farthest_km),
+    )
+    for ax, (title, label, values, most) in zip(panels, maps, strict=False):
+        first = ax is panels[0]
+        style: Any = {"colours": _EASY_TO_HARD.reversed() if first else _EASY_TO_HARD}
+        style |= {"plants": result.plants, "town_names": first, "limits": (0, most)}
+        plot_map(landscape, values, ax, label=None, **style)
+        ax.set_title(title, y=1)
+        height = 0.1 / (ax.bbox.height / ax.figure.dpi)
+        bar_ax = ax.inset_axes((0.1, -2 * height, 0.8, height))
+        bar = ax.figure.colorbar(ax.images[-1], bar_ax, orientation="horizontal", label=label)
+        bar.outline.set_linewidth(0.5)
+        if first:
+            draw_symbols(bar_ax, landscape, False, result.plants, middle=1.16 if own else 0.5)
+    return as_given(panels, axes)
+
+
+@house_style()
+def plot_roughness(result: RunData, axes: OnePanel = None) -> Axes:
+    """Draw the mean roughness of each year's harvest, beside that of all the ground."""
+    (ax,), ground, wild = stacked(axes, 2.6), result.landscape.ground, result.landscape.wild
+    draw_line(ax, result, "roughness", color=AGENTS, label="Where the harvest was taken")
+    mean = np.average(ground.roughness[wild], weights=ground.capacity_t[wild])
+    ax.axhline(mean, color=MUTED, linestyle=":", label="All stands, by capacity")
+    say_if_empty(ax, result)
+    finish(ax, "Roughness\n(0 easiest, 1 hardest)")
+    over_years([ax], result)
+    return ax
+
+
+def _lay_out(figure: Any, result: RunData) -> list[Axes]:
+    frame, width_in = frame_km(result.landscape), WIDTH_IN / 2 - 2 * _GAP_IN
+    height_in = width_in * frame.height / frame.width
+    figure = sized(figure, _TITLE_IN + height_in + _KEY_IN)
+    figure.set_layout_engine(None)
+    size_in = np.tile(figure.get_size_inches(), 2)
+    lefts_in = _GAP_IN, _GAP_IN + WIDTH_IN / 2
+    return [figure.add_axes((left, _KEY_IN, width_in, height_in) / size_in) for left in lefts_in]

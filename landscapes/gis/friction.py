@@ -46,7 +46,9 @@ def read_friction(source: Source, grid: Grid) -> tuple[Floats, shapely.Geometry]
     costs = average(raster, values, (rows.start, columns.start), grid)
     if np.isnan(costs).all():
         raise no_overlap(source, raster.crs, raster.bounds, grid)
-    corner = raster.transform * Affine.translation(columns.start, rows.start)
+    x, y = raster.locate(np.array([rows.start]), np.array([columns.start]))
+    a, b, _, d, e, _ = raster.transform[:6]
+    corner = Affine(a, b, x.item(), d, e, y.item())
     return costs, _outline(raster, ~np.isnan(values), corner, grid)
 
 

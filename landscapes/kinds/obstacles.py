@@ -59,9 +59,9 @@ def _read_barriers(file: MapFile, grid: Grid) -> np.ndarray:
     shapes = shapes[shapely.length(shapes) > 0]
     if not len(shapes):
         raise source.error("landscape.barriers holds no polygons or lines.")
-    core = nodes_box(grid)
+    core = tuple(np.divide(grid.bounds, 1000))
     away_km = shapely.distance(shapes, shapely.box(*core)).min()
-    if away_km > 10 * max(side_km(core), grid.cell_km):
+    if away_km > 10 * side_km(core):
         raise source.error(
             f"the nearest of landscape.barriers is {away_km:,.0f} km from the landscape. If its "
             f"CRS is wrong, name the true one with {source.option('crs')}."
@@ -76,4 +76,8 @@ def _read_friction(file: MapFile, grid: Grid) -> tuple[Friction, shapely.Geometr
     wide = padded(core, side_km(core))
     lattice = lattice_over(wide, grid, grid.cell_km)
     costs, passable = read_friction(file.source("landscape.travel_cost"), lattice)
-    return Friction(lattice, fill_gaps(costs)), in_km(passable) & shapely.box(*wide)
+    rows, columns = ndimage.find_objects((~np.isnan(costs)).astype(np.int8))[0]
+    known, step_m = fill_gaps(costs[rows, columns]), lattice.cell_m
+    corner_m = lattice.west_m + columns.start * step_m, lattice.north_m - rows.start * step_m
+    lattice = Grid(*corner_m, step_m, rows.stop - rows.start, known.shape[1], grid.crs)
+    return Friction(lattice, known), in_km(passable) & shapely.box(*wide)

@@ -8,6 +8,7 @@ from abm.crews.reach import lay_reach
 from abm.crews.settings import Staffing
 from abm.crews.take import density_for, take_kg
 from abm.stock.stands import Stands
+from landscapes.detours import way_round_km
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
 
@@ -19,7 +20,7 @@ class Access:
         self, landscape: Landscape, staffing: Staffing, stands: Stands, rng: np.random.Generator
     ) -> None:
         self.staffing, self.ground = staffing, landscape.ground
-        self.rng, self._cell_km = rng, landscape.grid.cell_km
+        self.rng, self._cell_km, self._terrain = rng, landscape.grid.cell_km, landscape.terrain
         ground = landscape.ground
         self.ease = staffing.ease(ground.roughness)
         self.reach = lay_reach(
@@ -99,5 +100,9 @@ class Access:
         if self.staffing.move_km_per_day is None or self.staffing.free_travel:
             return 0.0
         x_km, y_km = self.ground.x_km, self.ground.y_km
-        away_km = np.hypot(x_km[new] - x_km[old], y_km[new] - y_km[old])
-        return away_km * (old >= 0) / self.staffing.move_km_per_day
+        left = np.where(old >= 0, old, new)
+        start, end = (np.column_stack([x_km[camps], y_km[camps]]) for camps in (left, new))
+        away_km = way_round_km(self._terrain, start, end)
+        # Where each side of a barrier has its own market, a crew hired on the other goes overland.
+        away_km = np.where(np.isinf(away_km), np.hypot(*(end - start).T), away_km)
+        return away_km / self.staffing.move_km_per_day

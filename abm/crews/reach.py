@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from landscapes.compiling import compiled
 from landscapes.grid import Floats, Ints
 from landscapes.landscape import Landscape
+from landscapes.travel.walking import OPEN_GROUND, Footing, around, friction_along
 
 # Within this share of its reach a crew shifts its tents as it works, and loses no time walking.
 # So a camp is a piece of ground and not a cell, whatever the size of cells.
@@ -30,6 +31,7 @@ class Reach(NamedTuple):
     camp_km: float  # infinite if travel is free
     km_per_day: float
     pitch_km: Floats  # east and north: where in their cells the latest camps stand
+    footing: Footing
 
 
 def lay_reach(landscape: Landscape, ease: Floats, reach_km: float, km_per_day: float) -> Reach:
@@ -48,6 +50,7 @@ def lay_reach(landscape: Landscape, ease: Floats, reach_km: float, km_per_day: f
         CAMP_GROUND * reach_km,
         km_per_day,
         np.zeros(2),
+        OPEN_GROUND if math.isinf(reach_km) else landscape.terrain.footing,
     )
 
 
@@ -95,18 +98,27 @@ def gather(reach: Reach, camp: int, stands: NDArray[np.int32], paces: Floats, at
     """List a camp's stands from place ``at`` on, and return where the list ends.
 
     A stand's pace is the share of the take that rough ground and the walk there and back leave.
+    Crews walk in straight lines, so a stand behind a barrier is worked from a camp on its side.
     """
     row, column = divmod(reach.cell[camp], reach.columns)
-    x_km, y_km = reach.x_km[camp] + reach.pitch_km[0], reach.y_km[camp] + reach.pitch_km[1]
+    footing, x0, y0 = reach.footing, reach.x_km[camp], reach.y_km[camp]
+    x_km, y_km = x0 + reach.pitch_km[0], y0 + reach.pitch_km[1]
+    at_camp, even_km = around(footing, x0, y0)
+    even_km -= math.hypot(reach.pitch_km[0], reach.pitch_km[1])
     for other_row in _rows(reach, row):
         start, end = _run(reach, row, column, other_row)
         for place in range(start, end):
-            stand = reach.by_cell[place]
+            stand, friction = reach.by_cell[place], at_camp
             away_km = math.sqrt((reach.x_km[stand] - x_km) ** 2 + (reach.y_km[stand] - y_km) ** 2)
+            if away_km > even_km:
+                friction = friction_along(footing, x0, y0, reach.x_km[stand], reach.y_km[stand])
+                if math.isinf(friction):
+                    continue
             walk_km = (
                 2 * max(away_km - reach.camp_km, 0.0) * (reach.cell[stand] != reach.cell[camp])
             )
             stands[at] = stand
+            walk_km *= friction
             paces[at] = reach.ease[stand] * reach.km_per_day / (reach.km_per_day + walk_km)
             at += 1
     return at

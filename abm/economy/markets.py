@@ -40,7 +40,7 @@ class Markets:
         ground = landscape.ground
         self._km, self._pace, self._paid_km = np.zeros((3, len(markets), len(ground)))
         if staffing.free_travel:
-            self._pace += 1
+            self._pace += ~landscape.unreachable(self.places.values())
         else:
             for number, place in enumerate(self.places.values()):
                 haul = landscape.haul([place], ground.x_km, ground.y_km)

@@ -49,6 +49,7 @@ class RunData:
             self.scenario,
             self.annual,
             self.landscape,
+            self.plants,
             self.aggregate,
             self.years_at_limit,
             self.map_checksums,

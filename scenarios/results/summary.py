@@ -27,6 +27,7 @@ def summarise(
     scenario: Scenario,
     annual: pd.DataFrame,
     landscape: Landscape,
+    markets: Mapping[str, tuple[float, float]],
     aggregate: Aggregate,
     years_at_limit: list[int],
     map_checksums: dict[Path, str],
@@ -35,6 +36,8 @@ def summarise(
     harvest_t, worker_days = annual.harvest_t.sum(), annual.worker_days.sum()
     short = np.flatnonzero(annual.shortfall_t > 0)
     money = scenario.economics
+    unreachable = landscape.unreachable(markets.values())[landscape.wild]
+    unreachable_t = landscape.ground.capacity_t[landscape.wild][unreachable].sum()
     summary = {
         "format": SUMMARY_FORMAT,
         "scenario": _file_name(scenario.origin.name),
@@ -44,6 +47,8 @@ def summarise(
         "end_year": scenario.end_year,
         "synthetic_stands": landscape.synthetic,
         "capacity_t": landscape.capacity_t,
+        "unreachable_t": unreachable_t,
+        "unreachable_share": unreachable_t / landscape.capacity_t,
         "initial_stock_t": annual.stock_start_t.iloc[0],
         "final_stock_t": annual.stock_end_t.iloc[-1],
         "lowest_stock_t": annual.stock_end_t.min(),

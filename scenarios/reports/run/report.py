@@ -10,7 +10,7 @@ from scenarios.figures.panels import settle
 from scenarios.figures.style import new_figure
 from scenarios.reports.cautions import Cautions
 from scenarios.reports.page import Picture, Section, write_page
-from scenarios.reports.run import parts
+from scenarios.reports.run import access, parts
 from scenarios.reports.run.findings import Findings
 from scenarios.reports.run.player import player
 from scenarios.results.data import RunData
@@ -33,6 +33,15 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     "depletion": (
         figures.plot_depletion,
         "The share of each wild stand's carrying capacity that is gone. North is up.",
+    ),
+    "access": (
+        figures.plot_access,
+        "What the roughness of each stand leaves of a day's take, and the length of the cheapest "
+        "way from it to a market.",
+    ),
+    "roughness": (
+        figures.plot_roughness,
+        "The mean roughness of the ground that each year's harvest came from.",
     ),
     "take": (
         figures.plot_take,
@@ -81,6 +90,11 @@ def _main_sections(result: RunData) -> list[Section]:
             f"Where the {result.units.name} went",
             [say.ground(), *parts.closed_ground(result)],
             pictures=_draw(result, "depletion"),
+        ),
+        Section(
+            "Ease of access",
+            access.rough_ground(result),
+            pictures=_draw(result, "access", *["roughness"] * access.is_uneven(result)),
         ),
         Section("Daily take and haul", [say.work()], pictures=_draw(result, "take")),
         Section("Growth and sustainable yield", (), say.msy_table(), _draw(result, "growth")),

@@ -77,7 +77,16 @@ def test_users_text_stays_text_and_nothing_is_fetched(saved):
 
 def test_each_part_has_its_pictures_and_the_gif_every_year(saved):
     names = {path.stem for path in (saved[1] / "figures").iterdir()}
-    assert names == {"stock", "depletion", "take", "growth", "money", "earnings"}
+    assert names == {
+        "stock",
+        "depletion",
+        "access",
+        "roughness",
+        "take",
+        "growth",
+        "money",
+        "earnings",
+    }
     with Image.open(saved[1] / "depletion.gif") as gif:
         assert gif.n_frames == 7
 

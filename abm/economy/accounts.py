@@ -30,7 +30,13 @@ class Economics(Parameters):
         "money/worker-day",
         "assumed",
     )
-    haul_per_t_km: float = parameter(0.1, "The cost of hauling.", "money/t/km", "assumed", ge=0)
+    haul_per_t_km: float = parameter(
+        0.1,
+        "The cost of hauling over open ground. Roads and `travel_cost` scale it.",
+        "money/t/km",
+        "assumed",
+        ge=0,
+    )
     market_cost_per_t: float = parameter(
         0.0, "The market's cost of handling a tonne.", "money/t", "assumed", ge=0
     )

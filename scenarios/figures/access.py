@@ -34,7 +34,7 @@ _TITLE_IN, _KEY_IN, _GAP_IN = 0.3, 1.25, 0.08
 
 @house_style()
 def plot_access(result: RunData, axes: Panels = None) -> Any:
-    """Draw maps of each stand's ease, and of its haul to the nearest market.
+    """Draw maps of each stand's ease, and of the cost of its haul to the nearest market.
 
     Args:
         result: A run with maps.
@@ -45,11 +45,13 @@ def plot_access(result: RunData, axes: Panels = None) -> Any:
     panels = _lay_out(axes, result) if own else listed(axes)
     if len(panels) > 2:
         raise InputError(f"This figure takes 2 axes, not {len(panels)}.")
-    haul_km = np.where(np.isinf(history.haul_km), np.nan, history.haul_km)
+    ground = landscape.ground
+    haul_km = landscape.haul(list(result.plants.values()), ground.x_km, ground.y_km).cost_km
+    haul_km[np.isinf(haul_km)] = np.nan
     farthest_km = float(np.nanmax(haul_km, initial=0)) or 1.0
     maps = (
         ("Ease of access", "Daily take, against the easiest ground (%)", 100 * history.ease, 100),
-        ("Haul", "The way to the nearest market (km)", haul_km, farthest_km),
+        ("Haul to market", "Its cost, in km of level open ground", haul_km, farthest_km),
     )
     for ax, (title, label, values, most) in zip(panels, maps, strict=False):
         first = ax is panels[0]

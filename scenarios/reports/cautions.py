@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from landscapes.landscape import Landscape
+from scenarios.reports.barriers import barrier_warnings
 from scenarios.reports.headlines import limit_warning
 from scenarios.reports.idleness import idle_warning
 from scenarios.reports.page import Section
@@ -48,7 +49,10 @@ class Cautions:
         if harvest_t <= NEXT_TO_NOTHING * (harvest_t + summary["total_shortfall_t"]):
             idle = why_idle(result.scenario)
         cause = idle_warning(idle, result.scenario, result.units) if idle else None
-        warnings = [cause or limit_warning(summary), *far_markets(landscape, result.plants)]
+        warnings = [
+            cause or limit_warning(summary),
+            *_of_places(result.scenario, landscape, result.plants),
+        ]
         return cls(result.scenario, landscape, values, warnings)
 
     @classmethod
@@ -58,7 +62,7 @@ class Cautions:
         markets = scenario.markets.items()
         places = {name: market.locate(landscape, f"markets.{name}") for name, market in markets}
         values = [one for one in borrowed(scenario, landscape) if not _among(one.key, varied)]
-        warnings = far_markets(landscape, places or landscape.plants)
+        warnings = _of_places(scenario, landscape, places or landscape.plants)
         idle = why_idle(scenario) if is_elsewhere(scenario) else None
         if idle and idle.best_kg:  # a cause that no change of rule would lift
             cause = idle_warning(idle, scenario, Units.at(scenario.resource, 0))
@@ -125,6 +129,11 @@ class Cautions:
                     f"capacity, only because {one.source} does. Set stock.initial_share instead."
                 )
         return None
+
+
+def _of_places(scenario: Scenario, landscape: Landscape, places: Mapping[str, Any]) -> list[str]:
+    units = Units.at(scenario.resource, landscape.capacity_t)
+    return [*far_markets(landscape, places), *barrier_warnings(landscape, places, units)]
 
 
 def far_markets(landscape: Landscape, places: Mapping[str, Any]) -> list[str]:

@@ -36,8 +36,8 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     ),
     "access": (
         figures.plot_access,
-        "What the roughness of each stand leaves of a day's take, and the length of the cheapest "
-        "way from it to a market.",
+        "What the roughness of each stand leaves of a day's take, and the cost of the cheapest "
+        "way from it to a market, with slope, roads and barriers counted.",
     ),
     "roughness": (
         figures.plot_roughness,

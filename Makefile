@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 
-.PHONY: demo test lint bench calibrate findings reference
+.PHONY: demo test lint bench calibrate theory findings reference
 
 demo: $(VENV)/.core
 	$(BIN)/guayule run cedros-history --out results/cedros-history
@@ -23,6 +23,9 @@ bench: $(VENV)/.all
 
 calibrate: $(VENV)/.all
 	$(BIN)/python studies/history.py
+
+theory: $(VENV)/.all
+	$(BIN)/python studies/theory.py
 
 findings: $(VENV)/.all
 	$(BIN)/python studies/findings.py

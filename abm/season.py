@@ -77,13 +77,10 @@ class Season:
         """Set what must be left standing, given each stand's growth this year."""
         self.workforce.open_year()
         unpaid_t: Floats | float = 0.0
-        if self.demand_t.any():
-            wanting = self.demand_t > 0
-            routes = self.markets.routes(wanting, self._prices(wanting))
-            unpaid_t = np.where(routes.haul_pace > 0, 0.0, np.inf)
-            if self.accounts and self.limits.free_entry is not None:
-                floor_t = self.access.entry_floor_t(routes, self.accounts.wage_per_day, grown_t)
-                unpaid_t = np.where(self.limits.free_entry, floor_t, unpaid_t)
+        if self.accounts and self.limits.free_entry is not None and self.demand_t.any():
+            routes = self.markets.routes(self.demand_t > 0, self._prices(self.demand_t > 0))
+            floor_t = self.access.entry_floor_t(routes, self.accounts.wage_per_day, grown_t)
+            unpaid_t = np.where(self.limits.free_entry, floor_t, 0.0)
         self.access.open_year(self.limits.least_t, unpaid_t)
 
     def spells(self) -> Iterator[Spell]:

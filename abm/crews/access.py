@@ -33,6 +33,7 @@ class Access:
             stands.stock_t,
             ground.area_ha,
             stands.worker_days,
+            unsent_t=np.zeros(len(ground)),
             keep_t=np.zeros((kinds, len(ground))),
             found_kg=self.usual_kg.copy(),
             reported_kg=self.usual_kg.copy(),

@@ -38,6 +38,7 @@ class Field(NamedTuple):
     stock_t: Floats
     area_ha: Floats
     worker_days: Floats  # this year
+    unsent_t: Floats  # taken, and not yet in the books of its market and zone
     keep_t: Floats  # what must be left, infinite on closed ground: a row for each ``lawless``
     found_kg: Floats  # the take before hauling that each would have given when last seen
     reported_kg: Floats  # the same, but 0 if it had nothing more to give this year
@@ -57,12 +58,12 @@ class Orders(NamedTuple):
 
 
 class Routes(NamedTuple):
-    """For each camp, the market that its harvest goes to and what that is worth."""
+    """For each stand, the market that its harvest goes to and what that is worth."""
 
     market: Ints
     haul_km: Floats
     paid_km: Floats
-    haul_pace: Floats  # the share of the take that hauling leaves
+    haul_pace: Floats  # the share of the take that hauling leaves to a crew camped here
     net_per_t: Floats  # what a crew keeps of the price, before it pays for any quota
     worth: Floats  # a tonne's worth to a crew that chooses, against 1 at the best market's door
 
@@ -82,20 +83,19 @@ def work(
     # One band of neighbours can finish before the next starts, if it leaves that one its share.
     if hired.size > CROWD and _orders_will_last(hired, crews, field, orders, curve):
         queue, band = hired[np.argsort(crews.camp[hired], kind="mergesort")], CROWD
-    taken_t, worked = np.zeros(queue.size), np.zeros(queue.size)
-    start = 0
+    worked, start = np.zeros(queue.size), 0
+    taken_t = paid_t_km = 0.0
     while start < queue.size:
-        ranking, heaps = _rank_camps(queue[start : start + band], crews, field, reach, curve)
-        part = slice(start, start + len(heaps))
-        tallies = taken_t[part], worked[part]
-        _work_days(queue[part], heaps, ranking, crews, field, orders, routes, curve, tallies)
+        ranking, heaps = _rank_camps(
+            queue[start : start + band], crews, field, reach, routes, curve
+        )
+        some, tally = queue[start : start + len(heaps)], worked[start:]
+        _work_days(some, heaps, ranking, crews, field, orders, routes, curve, quota_per_t, tally)
+        more_t, more_t_km = _deliver(ranking, field, orders, routes)
         _report(ranking, field, reach, curve)
-        start += len(heaps)
-    paid_t_km = _deliver(queue, taken_t, worked, crews, orders, routes)
-    for turn, crew in enumerate(queue):
-        crews.earned[crew] -= quota_per_t * taken_t[turn]
+        taken_t, paid_t_km, start = taken_t + more_t, paid_t_km + more_t_km, start + len(heaps)
     _remember(queue, worked, crews, routes)
-    return taken_t.sum(), worked.sum(), paid_t_km
+    return taken_t, worked.sum(), paid_t_km
 
 
 @compiled
@@ -114,7 +114,7 @@ def _orders_will_last(
 
 @compiled
 def _rank_camps(
-    queue: Ints, crews: CrewState, field: Field, reach: Reach, curve: TakeCurve
+    queue: Ints, crews: CrewState, field: Field, reach: Reach, routes: Routes, curve: TakeCurve
 ) -> tuple[Ranking, Ints]:
     """Rank the stands for as many crews as there is room for. Return each one's top and end."""
     first_at = np.full(field.keep_t.shape, -1, np.int32)  # crews at one camp share a heap
@@ -131,7 +131,16 @@ def _rank_camps(
         first = first_at[lawless, alike(reach, camp)]
         if first == turn:
             top, end = end, gather(reach, camp, ranking.stand, ranking.pace, end)
-            rank(ranking, top, end, curve, field.stock_t, field.keep_t[lawless], field.area_ha)
+            rank(
+                ranking,
+                top,
+                end,
+                curve,
+                field.stock_t,
+                field.keep_t[lawless],
+                field.area_ha,
+                routes.worth,
+            )
             heaps[turn, 0], heaps[turn, 1] = top, end
         heaps[turn, 0], heaps[turn, 1] = heaps[first, 0], heaps[first, 1]
     return Ranking(ranking.stand[:end], ranking.pace[:end], ranking.kg[:end]), heaps
@@ -147,10 +156,16 @@ def _work_days(
     orders: Orders,
     routes: Routes,
     curve: TakeCurve,
-    tallies: tuple[Floats, Floats],
+    quota_per_t: float,
+    worked: Floats,
 ) -> None:
-    """Work crews side by side, day by day, and tally each one's tonnes and worker-days."""
-    taken_t, worked = tallies
+    """Work crews side by side, day by day, and tally each one's worker-days."""
+
+    def filled(stand: int) -> bool:
+        zone = orders.zone_of[stand]
+        left_t = min(orders.tonnes[0], orders.zone_t[zone], orders.market_t[routes.market[stand]])
+        return left_t <= 0 or orders.zone_days[zone] <= 0
+
     working, count = np.arange(band.size), band.size
     while count:
         staying = 0
@@ -158,52 +173,50 @@ def _work_days(
             turn = working[place]
             crew, top, end = band[turn], heaps[turn, 0], heaps[turn, 1]
             camp, workers = crews.camp[crew], crews.size[crew]
-            home, market = orders.zone_of[camp], routes.market[camp]
-            wanted_t = min(orders.tonnes[0], orders.market_t[market])
+            home = orders.zone_of[camp]
             today = workers * min(crews.days_left[crew], 1.0)
             today = min(today, orders.worker_days[0], orders.zone_days[home])
-            if today <= 0 or wanted_t <= 0 or orders.zone_t[home] <= 0:
+            if today <= 0 or filled(camp):
                 continue
             lost = min(workers * crews.moving_days[crew], today)
-            left, day_t, gave_up = today - lost, 0.0, False
+            left, gave_up = today - lost, False
             if lost:
                 crews.last_stand[crew] = -1
                 crews.moving_days[crew] = max(crews.moving_days[crew] - lost / workers, 0.0)
-            factor = routes.haul_pace[camp] * crews.take_factor[crew]
-            while left > 0 and day_t < wanted_t and orders.zone_t[home] > 0:
+            while left > 0 and not filled(camp):
                 stand, pace = ranking.stand[top], ranking.pace[top]
                 stock_t, area_ha = field.stock_t[stand], field.area_ha[stand]
-                keep_t, zone = field.keep_t[crews.lawless[crew], stand], orders.zone_of[stand]
-                kg = offer_kg(curve, pace, stock_t, keep_t, area_ha)
-                if orders.zone_t[zone] <= 0 or orders.zone_days[zone] <= 0:
-                    kg = 0.0
+                keep_t = field.keep_t[crews.lawless[crew], stand]
+                kg = 0.0 if filled(stand) else offer_kg(curve, pace, stock_t, keep_t, area_ha)
                 if kg < ranking.kg[top]:
                     sink(ranking, top, end, top, kg)
                     if ranking.stand[top] != stand:
                         continue
+                factor = routes.haul_pace[camp] * crews.take_factor[crew] / routes.worth[stand]
                 kg *= factor
-                gave_up = kg < curve.least_kg
+                gave_up = not kg >= curve.least_kg
                 crews.last_stand[crew], crews.last_kg[crew] = (camp, 0) if gave_up else (stand, kg)
                 if gave_up:
                     lost, left = lost + left, 0.0
                     break
-                most_t = min(stock_t - keep_t, wanted_t - day_t, orders.zone_t[zone])
-                most_days = min(left, orders.zone_days[zone])
+                zone, market = orders.zone_of[stand], routes.market[stand]
+                most_t = min(orders.tonnes[0], orders.zone_t[zone], orders.market_t[market])
+                most_t, most_days = min(most_t, stock_t - keep_t), min(left, orders.zone_days[zone])
                 bite_t, spent = bite(curve, pace * factor, kg, stock_t, area_ha, most_t, most_days)
                 field.stock_t[stand] = max(stock_t - bite_t, keep_t)
+                field.unsent_t[stand] += bite_t
                 field.worker_days[stand] += spent
+                orders.tonnes[0] -= bite_t
+                orders.market_t[market] -= bite_t
                 orders.zone_t[zone] -= bite_t
                 orders.zone_days[zone] -= spent
-                orders.zone_earned[zone] += bite_t * routes.net_per_t[camp]
-                day_t = wanted_t if bite_t == wanted_t - day_t else day_t + bite_t
+                crews.harvest_t[crew] += bite_t
+                crews.earned[crew] += bite_t * (routes.net_per_t[stand] - quota_per_t)
                 left -= spent
             if lost:
                 field.worker_days[camp] += lost
                 orders.zone_days[home] -= lost
-            orders.tonnes[0] -= day_t
-            orders.market_t[market] -= day_t
             orders.worker_days[0] -= today - left
-            taken_t[turn] += day_t
             worked[turn] += today - left
             days_left = crews.days_left[crew] - (today - left) / workers
             crews.days_left[crew] = 0.0 if gave_up or days_left < 1e-9 else days_left
@@ -222,30 +235,29 @@ def _report(ranking: Ranking, field: Field, reach: Reach, curve: TakeCurve) -> N
 
 
 @compiled
-def _deliver(
-    queue: Ints, taken_t: Floats, worked: Floats, crews: CrewState, orders: Orders, routes: Routes
-) -> float:
-    """Credit crews and markets, and return the tonne-km that hauling is paid on."""
-    paid_t_km = 0.0
-    for turn, crew in enumerate(queue):
-        camp, tonnes = crews.camp[crew], taken_t[turn]
-        crews.harvest_t[crew] += tonnes
-        crews.worker_days[crew] += worked[turn]
-        crews.earned[crew] += tonnes * routes.net_per_t[camp]
-        orders.delivered[routes.market[camp], 0] += tonnes
-        orders.delivered[routes.market[camp], 1] += tonnes * routes.haul_km[camp]
-        orders.delivered[routes.market[camp], 2] += tonnes * routes.paid_km[camp]
-        paid_t_km += tonnes * routes.paid_km[camp]
-    return paid_t_km
+def _deliver(ranking: Ranking, field: Field, orders: Orders, routes: Routes) -> tuple[float, float]:
+    """Credit markets and zones. Return the tonnes, and the tonne-km that hauling is paid on."""
+    taken_t = paid_t_km = 0.0
+    for stand in ranking.stand:
+        tonnes, market = field.unsent_t[stand], routes.market[stand]
+        if tonnes:
+            field.unsent_t[stand] = 0.0
+            orders.delivered[market, 0] += tonnes
+            orders.delivered[market, 1] += tonnes * routes.haul_km[stand]
+            orders.delivered[market, 2] += tonnes * routes.paid_km[stand]
+            orders.zone_earned[orders.zone_of[stand]] += tonnes * routes.net_per_t[stand]
+            taken_t, paid_t_km = taken_t + tonnes, paid_t_km + tonnes * routes.paid_km[stand]
+    return taken_t, paid_t_km
 
 
 @compiled
 def _remember(queue: Ints, worked: Floats, crews: CrewState, routes: Routes) -> None:
-    """Let each crew keep in mind where it left off, unless it knows of somewhere better."""
+    """Count each crew's days. It keeps in mind where it left off, unless it knows of better."""
     for turn, crew in enumerate(queue):
-        camp, best, kg = crews.camp[crew], crews.best_camp[crew], crews.last_kg[crew]
-        if not worked[turn] or crews.last_stand[crew] < 0:
+        crews.worker_days[crew] += worked[turn]
+        stand, best, kg = crews.last_stand[crew], crews.best_camp[crew], crews.last_kg[crew]
+        if not worked[turn] or stand < 0:
             continue
         known = crews.best_kg[crew] * routes.worth[best] if best >= 0 else -1.0
-        if camp == best or kg * routes.worth[camp] > known:
-            crews.best_camp[crew], crews.best_kg[crew] = crews.last_stand[crew], kg
+        if crews.camp[crew] == best or kg * routes.worth[stand] > known:
+            crews.best_camp[crew], crews.best_kg[crew] = stand, kg

@@ -59,9 +59,11 @@ def rank(
     stock_t: Floats,
     keep_t: Floats,
     area_ha: Floats,
+    worth: Floats,
 ) -> None:
-    """Make a heap of the stands and paces listed in ``top:end``."""
+    """Make a heap of the stands listed in ``top:end``. Each pace is weighted by its worth."""
     for place in range(end - 1, top - 1, -1):
         stand = ranking.stand[place]
+        ranking.pace[place] *= worth[stand]
         kg = offer_kg(curve, ranking.pace[place], stock_t[stand], keep_t[stand], area_ha[stand])
         sink(ranking, top, end, place, kg)

@@ -1,4 +1,4 @@
-"""The markets of a run, and the one that each camp delivers to."""
+"""The markets of a run, and the one that each stand's harvest goes to."""
 
 import math
 from functools import cached_property
@@ -63,7 +63,7 @@ class Markets:
         return [math.inf if tonnes is None else tonnes for tonnes in own_t]
 
     def routes(self, wanting: Flags, prices: Prices | None) -> Routes:
-        """Send each camp's harvest to the market, of those still buying, where a day pays best."""
+        """Send each stand's harvest to the market, of those still buying, where a day pays best."""
         camps = np.arange(self._km.shape[1])
         market, stale = np.zeros_like(camps), camps
         if self._latest:

@@ -25,8 +25,9 @@ class PerfectKnowledge(Behaviour):
         chosen, self._foreseen_kg = _choose(
             state.size[crews.rows] * state.days_left[crews.rows],
             camps.open,
-            camps.appeal,
-            camps.haul_pace * state.take_factor[first],
+            camps.haul_pace,
+            np.asarray(camps.worth),
+            state.take_factor[first],
             access.reach,
             access.staffing.curve,
             (
@@ -45,8 +46,9 @@ class PerfectKnowledge(Behaviour):
 def _choose(
     worker_days: Floats,
     open_camps: Ints,
-    appeal: Floats,
-    factor: Floats,
+    haul_pace: Floats,
+    worth: Floats,
+    take_factor: float,
     reach: Reach,
     curve: TakeCurve,
     stands: tuple[Floats, Floats, Floats],
@@ -55,8 +57,8 @@ def _choose(
     stock_t, keep_t, area_ha = stands
     region, near = empty_ranking(open_camps.size), empty_ranking(0)
     for place, camp in enumerate(open_camps):
-        region.stand[place], region.pace[place] = camp, reach.ease[camp] * appeal[camp]
-    rank(region, 0, open_camps.size, curve, stock_t, keep_t, area_ha)
+        region.stand[place], region.pace[place] = camp, reach.ease[camp] * haul_pace[camp]
+    rank(region, 0, open_camps.size, curve, stock_t, keep_t, area_ha, worth)
     chosen, foreseen_kg = np.empty(worker_days.size, np.intp), np.zeros(worker_days.size)
     end = 0
     for turn in range(chosen.size):
@@ -65,13 +67,14 @@ def _choose(
         if turn == 0 or alike(reach, camp) != alike(reach, chosen[turn - 1]):
             near = empty_ranking(most_in_reach(reach, camp))
             end = gather(reach, camp, near.stand, near.pace, 0)
-            rank(near, 0, end, curve, stock_t, keep_t, area_ha)
+            rank(near, 0, end, curve, stock_t, keep_t, area_ha, worth)
         left = worker_days[turn]
         while left > 0:
-            kg = factor[camp] * _best_kg(near, end, curve, stands)
-            if kg < curve.least_kg:
+            rated_kg, stand = _best_kg(near, end, curve, stands), near.stand[0]
+            factor = haul_pace[camp] * take_factor / worth[stand]
+            kg, pace = factor * rated_kg, factor * near.pace[0]
+            if not kg >= curve.least_kg:
                 break
-            stand, pace = near.stand[0], near.pace[0] * factor[camp]
             most_t = stock_t[stand] - keep_t[stand]
             bite_t, spent = bite(curve, pace, kg, stock_t[stand], area_ha[stand], most_t, left)
             stock_t[stand] = max(stock_t[stand] - bite_t, keep_t[stand])

@@ -74,3 +74,24 @@ def test_gini_is_half_the_relative_mean_difference():
     assert gini(values) == pytest.approx(
         np.abs(values - values[:, None]).mean() / values.mean() / 2
     )
+
+
+def test_each_open_market_has_its_fixed_cost(annual):
+    markets = {"a": {}, "b": {"x_km": 9, "y_km": 0}, "c": {"x_km": 0, "y_km": 9, "start_year": 2}}
+    money = {"wage_per_day": 0, "haul_per_t_km": 0, "market_cost_per_year": 100}
+    years = annual({"markets": markets, "economics": money, "end_year": 2})
+    assert years.cost.tolist() == [200, 300]
+
+
+def test_a_dearer_haul_is_a_shorter_one(annual):
+    def haul_km(cost):
+        changes = {"harvest.harvest_t": 200, "harvesters.crew_size": 2}
+        return annual(changes | {"economics.haul_per_t_km": cost}).haul_km.mean()
+
+    assert haul_km(2) < 0.8 * haul_km(0)
+
+
+def test_the_haul_is_that_of_the_stands_that_were_thinned(finished):
+    model = finished({"economics.haul_per_t_km": 1, "end_year": 2})
+    haul_km = np.average(model.haul_km, weights=model.stands.harvest_t)
+    assert model.annual.haul_km[1] == pytest.approx(haul_km)

@@ -1,12 +1,14 @@
 """Everything that decides a run's numbers, and the checks that span its sections."""
 
+import warnings
+from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, field_validator, model_validator
 
 from abm.crews.settings import Staffing
 from abm.economy.accounts import Economics
-from abm.economy.market_settings import Plant
+from abm.economy.market_settings import Plant, markets_on
 from abm.ledger import Aggregate
 from abm.management.rules import HarvestRule
 from abm.management.rules.effort import OpenAccess
@@ -16,8 +18,10 @@ from abm.stock.ecology.settings import Ecology
 from abm.stock.laws import check_shape
 from abm.stock.plantations import Plantation
 from abm.stock.stands import Stock
+from landscapes.errors import InputError
 from landscapes.kinds import LandscapeKind
 from landscapes.kinds.base import Generated
+from landscapes.landscape import Landscape
 from landscapes.parameters import Parameters, parameter, refuse
 from landscapes.resource import Resource
 from landscapes.zones import ZoneFile
@@ -63,6 +67,32 @@ class Setup(Parameters):
     def all_rules(self) -> dict[str, HarvestRule]:
         """Return every rule under the name of its section."""
         return {"harvest": self.harvest} | {f"rules.{n}": self.rules[n] for n in sorted(self.rules)}
+
+    def markets_on(self, landscape: Landscape) -> dict[str, Plant]:
+        """Return the run's markets, with whatever the landscape's points file says of them."""
+        markets = markets_on(landscape, self.markets)
+        idle = [n for n, m in markets.items() if not (m.has_demand or n in self.markets)]
+        if self._market_rule and 0 < len(idle) < len(markets):
+            warnings.warn(
+                f"landscape.markets: no demand is given for '{idle[0]}'"
+                f"{f' and {len(idle) - 1:,} more' if idle[1:] else ''}, so under the rule "
+                "'markets' nothing is delivered there.",
+                stacklevel=1,
+            )
+            markets = {name: market for name, market in markets.items() if name not in idle}
+        self._check_demands(markets, lambda cause, key, _: InputError(f"{key}: {cause}"))
+        for name, market in markets.items():
+            if self.economics and (year := market.unpriced_year(self.years)) is not None:
+                raise InputError(
+                    f"markets.{name}.price_per_t: no price is given for {year}. Add one, or give "
+                    "the market a later start_year."
+                )
+        return markets
+
+    @property
+    def _market_rule(self) -> str | None:
+        keys = (key for key, rule in self.all_rules().items() if isinstance(rule, PlantDemand))
+        return next((f"{key}.rule" for key in keys), None)
 
     @field_validator("rules", mode="before")
     @classmethod
@@ -136,13 +166,24 @@ class Setup(Parameters):
                     f"{other_key}.rule",
                 )
 
+    def _check_demands(self, markets: dict[str, Plant], error: Callable[..., Exception]) -> None:
+        if rule := self._market_rule:
+            if not markets:
+                raise error("'markets' needs a [markets] section. Add one.", rule, "markets")
+            for name in (name for name, market in markets.items() if not market.has_demand):
+                cause = "under the rule 'markets' every market needs harvest_t or product_t."
+                raise error(cause, f"markets.{name}.harvest_t", rule)
+
     @model_validator(mode="after")
     def _check_markets(self) -> Self:
-        by_plant = [k for k, rule in self.all_rules().items() if isinstance(rule, PlantDemand)]
-        for name, plant in self.markets.items():
-            if by_plant and plant.demand_t is None:
-                cause = "under the rule 'markets' every market needs harvest_t or product_t."
-                raise refuse(cause, f"markets.{name}.harvest_t", f"{by_plant[0]}.rule")
+        listed = self.markets
+        # A points file may yet give the markets, and what they want.
+        if not getattr(self.landscape, "markets", None):
+            self._check_demands(listed, refuse)
+        for name, market in listed.items():
+            if market.price_per_t is not None and not self.economics:
+                cause = "a market's price needs an [economics] section. Add one."
+                raise refuse(cause, f"markets.{name}.price_per_t", "economics")
         return self
 
     @model_validator(mode="after")

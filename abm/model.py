@@ -48,7 +48,7 @@ class HarvestModel(mesa.Model):
         self.stands = Stands(self.landscape, setup.stock)
         self.nature = Nature(self.landscape, setup.stock, setup.ecology, fields, weather)
         self.access = Access(self.landscape, setup.harvesters, self.stands, self.rng)
-        self.markets = Markets(self.landscape, setup.markets, setup.harvesters)
+        self.markets = Markets(self.landscape, setup.markets_on(self.landscape), setup.harvesters)
         self.quota_markets: dict[int, QuotaMarket] = defaultdict(QuotaMarket)
         stock_t = self.stands.total_t
         self.workforce = Workforce(self, setup.harvesters, self.access.guess_kg(), self.rng)

@@ -1,7 +1,7 @@
 """A landscape: the ground that a run takes place on. Runs share it and never change it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
@@ -88,6 +88,7 @@ class Landscape:
         borders: Political boundaries.
         roads: The roads that hauls can use.
         credits: Whom to thank for the data.
+        market_terms: For each market of a points file, any demand and price that it gives.
     """
 
     grid: Grid
@@ -102,6 +103,7 @@ class Landscape:
     borders: "GeoSeries | None" = None
     roads: "GeoSeries | None" = None
     credits: str = ""
+    market_terms: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def wild(self) -> slice:

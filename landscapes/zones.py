@@ -17,6 +17,7 @@ from landscapes.places import MapFile
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame, GeoSeries
+    from pandas import DataFrame
 
     from landscapes.gis import Source
 
@@ -73,11 +74,7 @@ class Zones:
         """Return a zone's number. The error for an unknown name begins with ``place``."""
         if name in self._numbers:
             return self._numbers[name]
-        alike = [known for known in self.names if _loosely(known) == _loosely(name)]
-        advice = f"Did you mean '{alike[0]}'?" if alike else suggest(name, self.names)
-        if advice.startswith("Choose"):
-            advice = f"The zones are {_listed(self.names)}."
-        raise InputError(f"{place}: there is no zone '{name}'. {advice}")
+        raise InputError(f"{place}: {no_such('zone', name, self.names)}")
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -92,6 +89,13 @@ class ZoneFile(MapFile):
     """
 
     field: str | None = parameter(None, "The attribute that holds the zones' names.")
+
+    def names(self) -> list[str]:
+        """Return the zones' names, without laying them on a landscape."""
+        from landscapes.gis import read_attributes
+
+        source = self.source("zones")
+        return list(dict.fromkeys(_names(source, read_attributes(source))))
 
     def lay(self, landscape: Landscape) -> Zones:
         """Return the zones of a landscape. Runs on the same ground and file share them."""
@@ -136,8 +140,8 @@ def _one_for_each_name(source: "Source", features: "GeoDataFrame") -> "GeoSeries
     return GeoSeries(whole, index=list(parts), crs=features.crs)
 
 
-def _names(source: "Source", features: "GeoDataFrame") -> list[str]:
-    fields = [str(field) for field in features if field != features.geometry.name]
+def _names(source: "Source", features: "DataFrame") -> list[str]:
+    fields = [str(field) for field in features if field != "geometry"]
     if source.field is None:
         if not fields:
             return [str(number + 1) for number in range(len(features))]
@@ -187,8 +191,8 @@ def _warn_of_gaps(source: "Source", zones: Zones, capacity_t: Floats) -> None:
         share = zones.sum(capacity_t)[-1] / capacity_t.sum()
         source.warn(
             f"no zone holds {outside:,} of the {zones.of_stand.size:,} stands, with "
-            f"{100 * share:.3g}% of the carrying capacity. They are open to harvest, no zone's "
-            f"rule limits them, and zones.csv lists them as '{NO_ZONE}'."
+            f"{100 * share:.3g}% of the carrying capacity. Only rules for the whole region hold "
+            f"for them, and zones.csv lists them as '{NO_ZONE}'."
         )
     if empty := [name for name, count in zip(zones.names, counts, strict=True) if not count]:
         source.warn(
@@ -196,6 +200,15 @@ def _warn_of_gaps(source: "Source", zones: Zones, capacity_t: Floats) -> None:
             "nothing is harvested there. If a zone is narrower than a cell, lower "
             "landscape.cell_km."
         )
+
+
+def no_such(kind: str, name: str, known: Sequence[str]) -> str:
+    """Say that there is no zone or market of a name, and offer the nearest."""
+    alike = [other for other in known if _loosely(other) == _loosely(name)]
+    advice = f"Did you mean '{alike[0]}'?" if alike else suggest(name, known)
+    if advice.startswith("Choose"):
+        advice = f"The {kind}s are {_listed(known)}."
+    return f"there is no {kind} '{name}'. {advice}"
 
 
 def _listed(names: Sequence[str]) -> str:

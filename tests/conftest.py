@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -80,3 +81,46 @@ def small(tmp_path_factory):
         return load(path, (well_mixed if mixed else {}) | (changes or {}))
 
     return scenario
+
+
+@pytest.fixture(scope="session")
+def write_layer():
+    """Write shapes given in km as a GeoJSON layer in metres, with a list for each field."""
+    import shapely
+
+    def write(path, shapes, **fields):
+        features = [
+            {
+                "type": "Feature",
+                "properties": {field: values[i] for field, values in fields.items()},
+                "geometry": shapely.transform(shape, lambda xy: xy * 1000).__geo_interface__,
+            }
+            for i, shape in enumerate(shapes)
+        ]
+        path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def zoned(tmp_path_factory, write_layer):
+    """Load 30 by 6 stands of 100 t, in zones West, 007 and NA, with a market beyond each end."""
+    from shapely import Point, box
+
+    from scenarios import load
+
+    folder = tmp_path_factory.mktemp("zoned")
+    write_layer(folder / "stands.geojson", [box(0, 0, 30, 6)])
+    strips = [box(x, 0, x + 10, 6) for x in (0, 10, 20)]
+    write_layer(folder / "zones.geojson", strips, name=["West", "007", "NA"])
+    write_layer(folder / "ports.geojson", [Point(0, 3), Point(30, 3)], name=["Oeste", "Este"])
+    (folder / "zoned.toml").write_text(
+        "start_year = 2001\nend_year = 2005\n"
+        '[landscape]\nkind = "file"\nfile = "stands.geojson"\ncrs = "metres"\n'
+        'field = "1"\nunits = "t/ha"\nmarkets = { file = "ports.geojson", crs = "metres" }\n'
+        '[zones]\nfile = "zones.geojson"\ncrs = "metres"\n'
+        "[harvesters]\nreach_km = 2\ntrips_per_year = 6\ntrip_days = 20\n"
+        "[harvest]\nharvest_t = 900\n"
+    )
+    return lambda changes=None: load(folder / "zoned.toml", changes)

@@ -30,12 +30,10 @@ class Prices(NamedTuple):
 class Markets:
     """Each market's place and demand, and the haul to it from every stand."""
 
-    def __init__(self, landscape: Landscape, listed: dict[str, Plant], staffing: Staffing) -> None:
-        markets = dict(sorted(listed.items())) or {name: Plant() for name in landscape.plants}
+    def __init__(self, landscape: Landscape, markets: dict[str, Plant], staffing: Staffing) -> None:
         self.landscape, self.settings = landscape, list(markets.values())
         self.places = {
-            name: market.locate(landscape, f"markets.{name}") if listed else landscape.plants[name]
-            for name, market in markets.items()
+            name: market.locate(landscape, f"markets.{name}") for name, market in markets.items()
         }
         ground = landscape.ground
         self._km, self._pace, self._paid_km = np.zeros((3, len(markets), len(ground)))

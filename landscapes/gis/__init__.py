@@ -8,7 +8,7 @@ from landscapes.gis.files import files_of
 from landscapes.gis.friction import read_friction
 from landscapes.gis.geotiff import write_raster
 from landscapes.gis.means import read_means
-from landscapes.gis.shapes import cover, main_polygon, read_shapes
+from landscapes.gis.shapes import cover, main_polygon, read_attributes, read_shapes
 from landscapes.gis.source import Source
 from landscapes.gis.surface import read_surface
 from landscapes.gis.tonnes import read_shrub, read_tonnes
@@ -19,6 +19,7 @@ __all__ = [
     "files_of",
     "grid_for",
     "main_polygon",
+    "read_attributes",
     "read_friction",
     "read_means",
     "read_shapes",

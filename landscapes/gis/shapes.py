@@ -8,6 +8,7 @@ from exactextract import exact_extract
 from exactextract.feature import Feature, FeatureSource
 from exactextract.raster import NumPyRasterSource
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 
 from landscapes.gis.layer import Layer, Shapes, polygons_of
 from landscapes.gis.projection import no_overlap, out_of_reach
@@ -18,6 +19,7 @@ from landscapes.grid import Flags, Floats, Grid, Ints
 # An overlap below this share of a polygon or a cell is rounding along a common edge.
 _SLIVER = 1e-7
 _BATCH_CELLS = 2_000_000
+_NO_SHAPES = "it is a raster, and points, lines or polygons are needed here."
 
 
 def read_shapes(source: Source, grid: Grid, *, must_overlap: bool = True) -> GeoDataFrame:
@@ -32,7 +34,7 @@ def read_shapes(source: Source, grid: Grid, *, must_overlap: bool = True) -> Geo
     """
     with open_map(source) as layer:
         if not isinstance(layer, Layer):
-            raise source.error("it is a raster, and points, lines or polygons are needed here.")
+            raise source.error(_NO_SHAPES)
     shapes, far = layer.project(grid.crs)
     if must_overlap and not shapely.intersects(shapely.box(*grid.bounds), shapes).any():
         raise no_overlap(source, layer.crs, layer.bounds, grid)
@@ -46,6 +48,15 @@ def read_shapes(source: Source, grid: Grid, *, must_overlap: bool = True) -> Geo
         )
     attributes = layer.features.drop(columns=layer.features.geometry.name)
     return GeoDataFrame(attributes, geometry=shapes, crs=grid.crs)[~blank].reset_index(drop=True)
+
+
+def read_attributes(source: Source) -> DataFrame:
+    """Return the attributes of a layer's shapes, which need no grid."""
+    with open_map(source) as layer:
+        if not isinstance(layer, Layer):
+            raise source.error(_NO_SHAPES)
+    blank = shapely.is_missing(layer.shapes) | shapely.is_empty(layer.shapes)
+    return DataFrame(layer.features.drop(columns=layer.features.geometry.name)[~blank])
 
 
 def cover(shapes: GeoDataFrame, grid: Grid) -> Floats:

@@ -13,6 +13,7 @@ from landscapes.kinds.base import LandscapeKind
 from landscapes.kinds.obstacles import fill_gaps
 from landscapes.kinds.roads import RoadMap
 from landscapes.landscape import Ground, Landscape
+from landscapes.market_points import MarketMap
 from landscapes.parameters import parameter
 from landscapes.places import MapFile, ShrubMap
 from landscapes.terrain import Terrain, travel_grid
@@ -27,7 +28,7 @@ class Mapped(LandscapeKind, ShrubMap):
     terrain: MapFile | None = parameter(None, "A raster of elevation in metres.")
     region: MapFile | None = parameter(None, "Polygons outside which stands are left out.")
     roads: RoadMap | None = parameter(None, "Lines along which hauling is cheaper.")
-    markets: MapFile | None = parameter(
+    markets: MarketMap | None = parameter(
         None, "Points where markets buy the harvest. Without any, one lies at the stands' centre."
     )
     road_cost: float = parameter(
@@ -62,9 +63,11 @@ class Mapped(LandscapeKind, ShrubMap):
             sample(terrain.slope, terrain.grid, x_km, y_km) / self.hardest_slope, 1
         )
         ground = Ground.on(grid, cells, area_ha.flat[cells], capacity_t.flat[cells], roughness)
-        plants = self._plants(grid, ground)
+        x_km, y_km = np.average([ground.x_km, ground.y_km], 1, ground.capacity_t)
+        centre = {"Plant": (float(x_km), float(y_km))}
+        plants, terms = self.markets.lay(grid, ground) if self.markets else (centre, {})
         shown: Any = {"outline": outline, "roads": roads, "credits": self.credits}
-        return Landscape(grid, region, ground, terrain, plants, False, **shown)
+        return Landscape(grid, region, ground, terrain, plants, False, market_terms=terms, **shown)
 
     def _clip(
         self, capacity_t: Floats, area_ha: Floats, inside_ha: Floats
@@ -103,19 +106,3 @@ class Mapped(LandscapeKind, ShrubMap):
                 )
             elevation_m = fill_gaps(elevation_m)
         return Terrain(lattice, elevation_m, roads)
-
-    def _plants(self, grid: Grid, ground: Ground) -> dict[str, tuple[float, float]]:
-        from landscapes.gis import read_shapes
-
-        if not self.markets:
-            x_km, y_km = np.average([ground.x_km, ground.y_km], 1, ground.capacity_t)
-            return {"Plant": (float(x_km), float(y_km))}
-        shapes = read_shapes(self.markets.source("landscape.markets"), grid, must_overlap=False)
-        labels = [c for c in shapes if c == self.markets.field or c.lower() in ("name", "nombre")]
-        plants = {}
-        for number, (row, point) in enumerate(shapes.centroid.items(), 1):
-            name = str(shapes.loc[row, labels[0]]) if labels else f"Plant {number}"
-            name = f"{name} {number}" if name in plants else name
-            plants[name] = (point.x / 1000, point.y / 1000)
-            ground.check_near(*plants[name], f"{self.markets.file}: landscape.markets, '{name}'")
-        return plants

@@ -124,7 +124,7 @@ def _harvest(tab: Tab, scenario: Scenario) -> None:
     _keys(tab, ("harvest",), rule, without=["rule"])
     for name, plant in scenario.markets.items():
         solara.Text(f"Market: {name}", classes=["subheading"])
-        demand = Demand.model_fields if plant.demand_t is not None else ()
+        demand = Demand.model_fields if plant.has_demand else ()
         _keys(tab, ("markets", name), plant, only=[*demand, *Dated.model_fields])
 
 

@@ -65,7 +65,7 @@ def observe(scenario: Scenario, observations: Sequence[int]) -> dict[str, Any]:
         while model.year <= last_year:
             model.step()
         annual = model.annual
-        figures = simulated(wanted, annual)
+        figures = simulated(wanted, annual, model.by_zone)
     unmet_t = annual["shortfall_t"].sum()
     return {
         "simulated": figures.tolist(),

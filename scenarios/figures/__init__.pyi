@@ -2,6 +2,7 @@ from .access import plot_access, plot_roughness
 from .depletion import plot_depletion
 from .harvest import plot_growth, plot_stock, plot_take
 from .maps import plot_map
+from .markets import plot_markets
 from .parts import (
     plot_earnings,
     plot_money,
@@ -10,6 +11,7 @@ from .parts import (
     plot_surveys,
     plot_weather,
 )
+from .zones import plot_zone_map, plot_zones
 
 __all__ = [
     "plot_access",
@@ -17,6 +19,7 @@ __all__ = [
     "plot_earnings",
     "plot_growth",
     "plot_map",
+    "plot_markets",
     "plot_money",
     "plot_planting",
     "plot_quota_price",
@@ -25,4 +28,6 @@ __all__ = [
     "plot_surveys",
     "plot_take",
     "plot_weather",
+    "plot_zone_map",
+    "plot_zones",
 ]

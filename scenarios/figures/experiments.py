@@ -230,7 +230,7 @@ def _misses_by_year(predictions: pd.DataFrame) -> Figure:
             some = rows[rows.fitted == fitted]
             ax.plot(some.year, some.miss_in_errors, "o", c=AGENTS, mfc=face, ms=3, label=label)
         ax.set(title=str(quantity), xlabel="Year", ylabel="Model above record (errors)")
-        ax.xaxis.get_major_locator().set_params(integer=True, nbins=5)
+        ax.locator_params("x", integer=True, nbins=5)
     shared_legend(figure, axes[0])
     return figure
 

@@ -93,18 +93,23 @@ def draw_line(ax: Axes, result: RunData, column: str, scale: float = 1, **style:
 
 
 def draw_record(
-    ax: Axes, result: RunData, *quantities: str, scale: float = 1, label: str = "Record"
+    ax: Axes,
+    result: RunData,
+    *quantities: str,
+    scale: float = 1,
+    label: str = "Record",
+    zone: str | None = None,
 ) -> None:
-    """Draw the whole region's observations of some quantities.
+    """Draw the observations of some quantities, for the whole region or for one zone.
 
     A mean over years gets a bar across them, and an index is scaled to the run.
     """
-    points = [p for p in result.scenario.observed if p.quantity in quantities and p.zone is None]
+    points = [p for p in result.scenario.observed if p.quantity in quantities and p.zone == zone]
     if not points:
         return
     values = np.array([point.value for point in points]) / scale
     if any(point.index for point in points):
-        values /= scales(points, simulated(points, result.annual))
+        values /= scales(points, simulated(points, result.annual, result.zones))
         label += " (index, scaled)"
     edge = np.array([_EDGE_OF_YEAR.get(point.quantity, 0) for point in points])
     first, last = (edge + [point.years[end] for point in points] for end in (0, -1))

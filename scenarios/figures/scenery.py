@@ -32,7 +32,7 @@ SYMBOLS: dict[str, Any] = {
     "Plantation": {"color": "#009E73", "lw": 1.5},
 }
 _LEVEL_GROUND = "#DEDEDE"
-_HALO = [patheffects.withStroke(linewidth=2, foreground="white", alpha=0.85)]
+HALO = [patheffects.withStroke(linewidth=2, foreground="white", alpha=0.85)]
 _MOST_TOWNS, _MOST_PLANT_NAMES = 7, 8
 _CHOSEN_TOWNS = 30  # no more places than this were picked for the map, so all that fit are shown
 _NAME_PT = 7.5
@@ -77,7 +77,7 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
     draw_out_of_reach(ax, landscape, landscape.unreachable(plants.values()))
     for name, lines in (("Border", landscape.borders), ("Road", landscape.roads)):
         if lines is not None:
-            (drawn,) = ax.plot(*_broken_line(lines, frame), zorder=3, **SYMBOLS[name])
+            (drawn,) = ax.plot(*broken_line(lines, frame), zorder=3, **SYMBOLS[name])
             drawn.set_clip_path(edge)
 
     names = _Names(ax, frame)
@@ -126,7 +126,7 @@ class _Names:
             if inside and not box.count_overlaps(self.taken):
                 self.taken.append(box)
                 text = self.ax.annotate(name, tuple(place), gap_pt, textcoords="offset points")
-                text.set(ha=ha, va=va, size=_NAME_PT, path_effects=_HALO)
+                text.set(ha=ha, va=va, size=_NAME_PT, path_effects=HALO)
                 text.set(zorder=7, in_layout=False, **style)
                 return True
         return False
@@ -171,7 +171,7 @@ def _outline(landscape: Landscape) -> Path:
     return polygons_path(in_km(region.simplify(frame_km(landscape).width / 2)))
 
 
-def _broken_line(shapes: Any, frame: Bbox) -> Floats:
+def broken_line(shapes: Any, frame: Bbox) -> Floats:
     """Return lines, and the rings of polygons, as one x and y with NaN between them."""
     parts = shapely.get_parts(shapely.simplify(shapes.to_numpy(), frame.width / 2))
     lines = np.append(parts[shapely.get_dimensions(parts) == 1], shapely.get_rings(parts))

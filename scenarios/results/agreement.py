@@ -12,7 +12,7 @@ from scenarios.schema.scenario import Scenario
 
 
 def fit_to_record(
-    scenario: Scenario, annual: pd.DataFrame, by_zone: pd.DataFrame | None, initial_t: float | None
+    scenario: Scenario, annual: pd.DataFrame, by_zone: pd.DataFrame, initial_t: float | None
 ) -> dict[str, Any] | None:
     """Return the ``fit`` of ``summary.json``. The aggregate model starts at ``initial_t``."""
     points = scenario.observed
@@ -60,7 +60,7 @@ def fit_to_record(
 def _scheduled_t(scenario: Scenario) -> dict[tuple[str | None, int], float]:
     """Return the harvests that schedules ask for, by zone and year."""
     return {
-        (getattr(rule, "zone", None), year): tonnes
+        (rule.zone, year): tonnes
         for rule in scenario.all_rules().values()
         if isinstance(rule, Schedule)
         for year, tonnes in (rule.harvest_t or {}).items()

@@ -10,6 +10,7 @@ import pandas as pd
 from abm.ledger import Aggregate
 from landscapes.errors import InputError
 from landscapes.landscape import Landscape
+from landscapes.zones import Zones
 from scenarios.results.history import ByYear, StandHistory
 from scenarios.results.summary import summarise
 from scenarios.results.units import Units
@@ -32,6 +33,9 @@ class RunData:
     years_at_limit: list[int]  # those in which every crew was hired and demand still went unmet
     map_checksums: dict[Path, str]  # as the files were when the run read them
     _history: StandHistory | None
+    zones: pd.DataFrame  # a row for each year and zone: empty without [zones]
+    markets: pd.DataFrame  # a row for each year and market
+    zoning: Zones | None  # the zones on the ground
 
     @property
     def history(self) -> StandHistory:
@@ -48,6 +52,7 @@ class RunData:
         return summarise(
             self.scenario,
             self.annual,
+            self.zones,
             self.landscape,
             self.plants,
             self.aggregate,

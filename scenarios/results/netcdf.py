@@ -97,7 +97,7 @@ def _packed(values: Floats, chunk: Ints, place: Ints, size: int) -> Iterator[tup
     used = np.bincount(chunk[stands]) > 0
     cells = (used.cumsum() - 1)[chunk[stands]] * size + place[stands]
     chunks = np.bincount(cells, values[stands], used.sum() * size).astype("<f8", copy=False)
-    for number, filled in zip(np.flatnonzero(used), chunks.reshape(-1, size), strict=True):
+    for number, filled in zip(np.flatnonzero(used).tolist(), chunks.reshape(-1, size), strict=True):
         # Only the runs of zeros can be packed, and looking for nothing else is fastest.
         packer = zlib.compressobj(strategy=zlib.Z_RLE)
         yield number, packer.compress(filled.data) + packer.flush()

@@ -48,6 +48,9 @@ class Recorder:
             self.years_at_limit,
             self.map_checksums,
             self.history,
+            model.by_zone,
+            model.by_market,
+            model.zones if self.scenario.zones else None,
         )
 
 

@@ -29,6 +29,9 @@ def saving(result: RunData, folder: Path) -> Iterator[Path]:
         )
     with replacing(folder, "run") as draft:
         write_csv(result.annual, draft / "annual.csv")
+        write_csv(result.markets, draft / "markets.csv")
+        if result.zoning:
+            write_csv(result.zones, draft / "zones.csv")
         write_json(result.summary, draft / "summary.json")
         write_scenario(result.scenario.model_copy(update={"aggregate": result.aggregate}), draft)
         _write_yearly_maps(result, draft)

@@ -26,6 +26,7 @@ _PACKAGES = ("guayule", "mesa", "numba", "numpy", "scipy")
 def summarise(
     scenario: Scenario,
     annual: pd.DataFrame,
+    by_zone: pd.DataFrame,
     landscape: Landscape,
     markets: Mapping[str, tuple[float, float]],
     aggregate: Aggregate,
@@ -63,7 +64,7 @@ def summarise(
         "net_present_value": annual.discounted_profit.sum() if money else None,
         "currency": money.currency if money else None,
         "aggregate": _aggregate(scenario, annual, aggregate),
-        "fit": fit_to_record(scenario, annual, None, aggregate.initial_t),
+        "fit": fit_to_record(scenario, annual, by_zone, aggregate.initial_t),
         "borrowed": [one._asdict() for one in borrowed(scenario, landscape, annual.crews.max())],
         "changes": {key: _change(key, value) for key, value in scenario.origin.changes.items()},
         "seeds": {"run": scenario.seed, "landscape": scenario.landscape.seed},

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
+from scenarios.cells import guarded, unguarded
+
 if TYPE_CHECKING:
     import pandas as pd
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def to_json(value: Any) -> str:
@@ -30,10 +30,17 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
     safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 
+def read_csv(path: Path, *text_columns: str) -> "pd.DataFrame":
+    """Return a table that ``write_csv`` wrote. Names such as 007 and NA stay as they were."""
+    import pandas as pd
+
+    as_text = dict.fromkeys(text_columns, str)
+    table = pd.read_csv(path, dtype=as_text, keep_default_na=False, na_values=[""])
+    return table.assign(**{name: table[name].fillna("").map(unguarded) for name in text_columns})
+
+
 def _as_text(cell: Any) -> Any:
-    if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS):
-        return f"'{cell}"
-    return cell
+    return guarded(cell) if isinstance(cell, str) else cell
 
 
 def _plain(value: Any) -> Any:

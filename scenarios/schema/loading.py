@@ -17,7 +17,7 @@ from scenarios.schema.messages import explain
 from scenarios.schema.plugins import load_plugin
 from scenarios.schema.scenario import Origin, Scenario
 from scenarios.schema.sources import OWN, source_of, trace
-from scenarios.schema.tables import TableFile
+from scenarios.schema.table_values import read_tables
 
 
 def load(
@@ -53,9 +53,9 @@ def load(
     table: Table = {}
     for layer in layers:
         if _patches_years(layer.table):  # the years must be there to be patched
-            files += _read_tables(table, layers)
+            files += read_tables(table, layers)
         table = merge(table, layer.table, Scenario)
-    files += [layer.path for layer in layers if layer.path] + _read_tables(table, layers)
+    files += [layer.path for layer in layers if layer.path] + read_tables(table, layers)
     for key in ("format", "extends"):
         if changes and key in changes:
             raise InputError(f"{key} can be set only in the scenario file.")
@@ -91,30 +91,3 @@ def _file_layers(name: str | Path) -> list[Layer]:
         parent.table.pop("description", None)
     own.table.setdefault("title", Path(own.label).stem)
     return [*parents, own]
-
-
-def _read_tables(table: Table, layers: list[Layer]) -> list[Path]:
-    """Put each table file's values in its place, and return the files."""
-    rules = table.get("rules")
-    places: list[tuple[str, ...]] = [("harvest",), ("economics",), ("observations",)]
-    places += [("rules", name) for name in rules] if isinstance(rules, dict) else []
-    places += [("ecology", "weather")] if isinstance(table.get("ecology"), dict) else []
-    files = []
-    for place in places:
-        section = (table if len(place) == 1 else table[place[0]]).get(place[-1])
-        if not isinstance(section, dict) or "file" not in section:
-            continue
-        if place[0] in ("harvest", "rules") and section.get("rule", place[-1]) != "schedule":
-            continue
-        name = ".".join(place)
-        options = {key: section.pop(key) for key in TableFile.model_fields if key in section}
-        try:
-            file = TableFile.model_validate(options)
-        except ValidationError as error:
-            raise explain(error, layers, place) from None
-        for key, values in file.values(name).items():
-            if key in section:
-                raise InputError(f"{layers[-1].label}: give {name}.file or {name}.{key}, not both.")
-            section[key] = values
-        files.append(file.file)
-    return files

@@ -92,7 +92,7 @@ class Observations(Parameters):
         return list(dict.fromkeys(point.zone for point in self.points if point.zone is not None))
 
 
-def simulated(points: Sequence[Observation], *tables: "pd.DataFrame | None") -> Floats:
+def simulated(points: Sequence[Observation], *tables: "pd.DataFrame") -> Floats:
     """Return a run's figure for each observation, or NaN where it has none.
 
     Args:
@@ -101,7 +101,7 @@ def simulated(points: Sequence[Observation], *tables: "pd.DataFrame | None") -> 
     """
     wanted = {point.quantity for point in points}
     figures: dict[tuple[str, str | None, int], float] = {}
-    for table in (table for table in tables if table is not None):
+    for table in tables:
         zones = table["zone"].tolist() if "zone" in table else [None] * len(table)
         for name in wanted.intersection(table):
             rows = zip(zones, table["year"].tolist(), table[name].tolist(), strict=True)

@@ -9,8 +9,10 @@ from pydantic import BaseModel, ModelWrapValidatorHandler, PrivateAttr, model_va
 
 from abm.inputs import Setup
 from abm.model import HarvestModel
+from landscapes.errors import InputError
 from landscapes.parameters import parameter, refuse
 from landscapes.resource import Resource
+from landscapes.zones import no_such
 from scenarios.schema.amounts import Place, Typed, as_typed, in_key_units
 from scenarios.schema.observations import Observation, Observations
 
@@ -97,7 +99,11 @@ class Scenario(Setup):
 
     def build(self) -> HarvestModel:
         """Return the Mesa model at the start of its first year."""
-        return HarvestModel(self)
+        model = HarvestModel(self)
+        for name in self.observations.zones:
+            if name not in model.zones.labels:
+                raise InputError(f"observations: {no_such('zone', name, model.zones.labels)}")
+        return model
 
     def to_table(self) -> dict[str, Any]:
         table = as_typed(super().to_table(), self._typed)

@@ -1,3 +1,4 @@
+from .by_place import Places, Series, read_by_place
 from .cells import Cells, open_table
 from .columns import (
     CATCH_WORDS,
@@ -24,10 +25,13 @@ __all__ = [
     "TAKE_WORDS",
     "Cells",
     "Column",
+    "Places",
+    "Series",
     "Table",
     "TableOptions",
     "convert",
     "decode",
     "open_table",
+    "read_by_place",
     "read_yearly",
 ]

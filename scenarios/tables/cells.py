@@ -86,6 +86,10 @@ class Cells:
         cells = self._cells(self._use(column, header)[1][0])
         return [c.strip() if isinstance(c, str) else str(c).removesuffix(".0") for c in cells]
 
+    def has_figures(self, header: Header) -> bool:
+        """Tell whether any cell under a header is a number."""
+        return any(FIGURE.match(str(cell)) for cell in self._cells(header))
+
     def unit(self, column: Column, header: Header | None = None) -> str | None:
         """Return the unit that a column's header states."""
         return (header or self.found[column.name][0]).unit(column)
@@ -151,7 +155,7 @@ class Cells:
     def _is_label(self, header: Header, column: Column) -> bool:
         """Tell a column of names, of one id or of row numbers from one of amounts."""
         if not header.fits(column):
-            return not any(FIGURE.match(str(cell)) for cell in self._cells(header))
+            return not self.has_figures(header)
         if header.bracketed or " ".join(header.name) not in _ALSO_LABELS:
             return False
         texts = [str(cell).strip() for cell in self._cells(header) if not is_blank(cell)]

@@ -13,12 +13,15 @@ from scenarios.schema.scenario import Scenario
 class Result(RunData):
     """A finished run.
 
-    ``scenario``, ``annual``, ``summary``, ``stock``, ``harvest``, ``effort``, ``depletion``,
-    ``patches`` and ``save`` are public. The other attributes serve the figures and may change.
+    ``scenario``, ``annual``, ``zones``, ``markets``, ``summary``, ``stock``, ``harvest``,
+    ``effort``, ``depletion``, ``patches`` and ``save`` are public. The other attributes serve the
+    figures and may change.
 
     Attributes:
         scenario: What was run.
         annual: A row a year, as in ``annual.csv``.
+        zones: A row for each year and zone, as in ``zones.csv``. Empty without ``[zones]``.
+        markets: A row for each year and market, as in ``markets.csv``.
     """
 
     def save(

@@ -1,4 +1,3 @@
-import json
 import pickle
 import warnings
 
@@ -12,31 +11,17 @@ from landscapes.kinds.mapped import Mapped
 from landscapes.zones import NO_ZONE, ZoneFile
 
 
-def write(path, shapes, **fields):
-    """Write shapes given in km as a layer in metres."""
-    features = [
-        {
-            "type": "Feature",
-            "properties": {field: values[i] for field, values in fields.items()},
-            "geometry": shapely.transform(shape, lambda xy: xy * 1000).__geo_interface__,
-        }
-        for i, shape in enumerate(shapes)
-    ]
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
-    return path
-
-
 @pytest.fixture(scope="module")
-def ground(tmp_path_factory):
+def ground(tmp_path_factory, write_layer):
     """Ten by four stands of 1 km, and a row of stands that fill a fifth of their cells."""
-    path = write(tmp_path_factory.mktemp("ground") / "stands.geojson", [box(0, 0, 10, 4.2)])
+    path = write_layer(tmp_path_factory.mktemp("ground") / "stands.geojson", [box(0, 0, 10, 4.2)])
     return Mapped(file=path, crs="metres", units="t/ha", field="1").build()
 
 
 @pytest.fixture
-def lay(tmp_path, ground):
+def lay(tmp_path, ground, write_layer):
     def call(shapes, field=None, **fields):
-        path = write(tmp_path / "zones.geojson", shapes, **fields)
+        path = write_layer(tmp_path / "zones.geojson", shapes, **fields)
         return ZoneFile(file=path, crs="metres", field=field).lay(ground)
 
     return call

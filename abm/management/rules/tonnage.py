@@ -87,10 +87,9 @@ class TradableQuota(Quota):
 
 
 class PlantDemand(HarvestRule):
-    """Each market under ``[markets]`` asks for its own tonnage."""
+    """Each market asks for its own tonnage."""
 
     name = "markets"
-    needs = ("markets",)
 
     _markets: Markets
 

@@ -1,6 +1,6 @@
 """The report of one run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ from scenarios.figures.panels import settle
 from scenarios.figures.style import new_figure
 from scenarios.reports.cautions import Cautions
 from scenarios.reports.page import Picture, Section, write_page
-from scenarios.reports.run import access, parts
+from scenarios.reports.run import access, parts, places
 from scenarios.reports.run.findings import Findings
 from scenarios.reports.run.player import player
 from scenarios.results.data import RunData
@@ -65,6 +65,15 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
     "quota_price": (figures.plot_quota_price, "The mean price at which quota is leased."),
     "surveys": (figures.plot_surveys, "Surveys beside the stock that they measure."),
     "weather": (figures.plot_weather, "The weather's factor on growth, averaged over the region."),
+    "zone_map": (
+        figures.plot_zone_map,
+        "The zones. Each stand has the colour of the zone that it is counted in.",
+    ),
+    "zones": (
+        figures.plot_zones,
+        "Each zone's stock and harvest, from the largest harvest down. Each has its own scale.",
+    ),
+    "markets": (figures.plot_markets, "What each market receives, and any price of its own."),
     "planting": (figures.plot_planting, "What changes the stock, apart from harvest."),
 }
 
@@ -72,7 +81,8 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
 def write_report(result: RunData, folder: Path, film: Film) -> None:
     """Write ``report.html`` and ``figures/`` into a folder."""
     scenario = result.scenario
-    sections = [*_main_sections(result), *_part_sections(result), _setup_section(result)]
+    sections = [*_main_sections(result), *_place_sections(result), *_part_sections(result)]
+    sections.append(_setup_section(result))
     lead = Findings(result).context()
     write_page(folder, scenario.title, lead, sections, "run.html", player=player(film))
 
@@ -103,6 +113,15 @@ def _main_sections(result: RunData) -> list[Section]:
         sections.insert(2, Section("Against the record", say.record_notes(), say.record_table()))
     sections[1:1] = cautions.sections()
     return sections
+
+
+def _place_sections(result: RunData) -> Iterator[Section]:
+    if result.zoning:
+        pictures = _draw(result, "zone_map", "zones")
+        yield Section("Zones", [places.zones(result)], places.zone_table(result), pictures)
+    if len(result.plants) > 1:
+        pictures = _draw(result, "markets")
+        yield Section("Markets", [places.markets(result)], places.market_table(result), pictures)
 
 
 def _part_sections(result: RunData) -> list[Section]:

@@ -12,7 +12,7 @@ import pytest
 from scipy.special import lambertw
 
 from abm import GrowthLaw, Process
-from abm.aggregate import GROWTH_LAWS
+from abm.aggregate import GROWTH_LAWS, Series, fit_series
 from scenarios import InputError, load, run, sweep
 from scenarios.experiments.running.jobs import Job, do
 from scenarios.experiments.running.parcel import Unpacked, pack
@@ -75,15 +75,13 @@ def test_every_process_keeps_the_books_and_survives_a_copy(small, names):
     model = small(changes).build()
     for _ in range(3):
         model.step()
-    part_way = model.nature, model.stands
-    twins = [copy.deepcopy(part_way), pickle.loads(pickle.dumps(part_way)), part_way]
-    rows = [[nature.grow(stands, year, year - 1) for year in (4, 5, 6)] for nature, stands in twins]
-    assert rows[0] == rows[1] == rows[2]
-
-    annual = run(small(changes), maps=False).annual
+    twins = [copy.deepcopy(model), pickle.loads(pickle.dumps(model)), model]
+    for twin in twins:
+        twin.run_model()
+    annual = model.annual
+    assert twins[0].annual.equals(annual) and twins[1].annual.equals(annual)
     gained_t = annual.growth_t + annual.planted_t - annual.lost_t - annual.harvest_t
     np.testing.assert_allclose(annual.stock_end_t, annual.stock_start_t + gained_t)
-    assert annual.growth_t[3] == rows[0][0]["growth_t"]
     assert not annual.stock_end_t.equals(run(small({"end_year": 8}), maps=False).annual.stock_end_t)
 
 
@@ -142,6 +140,18 @@ def test_fit_recovers_a_plugin_law(guayule, tmp_path):
     flags = ["--plugin", EXAMPLES / "ricker.py", "--model", "ricker", "--json"]
     found = json.loads(guayule("fit", tmp_path / "catch.csv", *flags).stdout)
     assert (found["r"], found["K"]) == pytest.approx((0.4, 1000), rel=1e-4)
+
+
+def test_a_law_put_in_the_table_by_hand_can_be_fitted():
+    class Unnamed(GrowthLaw):
+        label = "Unnamed"
+
+        def per_capita(self, r, shape):
+            return lambda fullness: r * (1 - fullness)
+
+    GROWTH_LAWS["by-hand"] = Unnamed()
+    series = Series.of(range(8), [9, 9, 9, 9, 1, 1, 1, 1], index=[10, 9, 8.4, 8, 7.4, 8, 8.5, 9])
+    assert fit_series(series, "by-hand").msy == pytest.approx(fit_series(series, "schaefer").msy)
 
 
 LAW = 'class A(GrowthLaw):\n    name = "{}"\n    def per_capita(self, r, shape): return {}'

@@ -42,6 +42,11 @@ class Ground:
         for column in fields(self):
             getattr(self, column.name).flags.writeable = False
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Copied arrays come back writeable, and Numba would compile the engine anew for them.
+        vars(self).update(state)
+        self.__post_init__()
+
     def __len__(self) -> int:
         return self.cell.size
 

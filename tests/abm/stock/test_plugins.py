@@ -77,6 +77,7 @@ def test_every_process_keeps_the_books_and_survives_a_copy(small, names):
         model.step()
     twins = [copy.deepcopy(model), pickle.loads(pickle.dumps(model)), model]
     for twin in twins:
+        assert not twin.landscape.ground.area_ha.flags.writeable
         twin.run_model()
     annual = model.annual
     assert twins[0].annual.equals(annual) and twins[1].annual.equals(annual)

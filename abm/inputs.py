@@ -6,6 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, field_validator, model_validator
 
+from abm.crews.learning.records import Records
+from abm.crews.learning.terms import BUILT_IN
 from abm.crews.settings import Staffing
 from abm.economy.accounts import Economics
 from abm.economy.market_settings import Plant, markets_on
@@ -18,13 +20,14 @@ from abm.stock.ecology.settings import Ecology
 from abm.stock.laws import check_shape
 from abm.stock.plantations import Plantation
 from abm.stock.stands import Stock
+from landscapes.covariates import Covariate
 from landscapes.errors import InputError
 from landscapes.kinds import LandscapeKind
 from landscapes.kinds.base import Generated
 from landscapes.landscape import Landscape
 from landscapes.parameters import Parameters, parameter, refuse
 from landscapes.resource import Resource
-from landscapes.zones import ZoneFile
+from landscapes.zones import ZoneFile, Zones
 
 MAX_YEARS = 10_000
 
@@ -42,6 +45,7 @@ class Setup(Parameters):
     landscape: AnyLandscape = parameter({}, "The region and its stands.", validate_default=True)
     stock: Stock = parameter({}, "The stock at the start, and how it grows.", validate_default=True)
     zones: ZoneFile | None = parameter(None, "Polygons by which harvest is managed and reported.")
+    maps: dict[str, Covariate] = parameter({}, "Your own maps, as terms for learned crews.")
     harvesters: Staffing = parameter({}, "The crews that do the harvesting.", validate_default=True)
     harvest: AnyRule = parameter(..., "The rule that sets how much is taken.")
     rules: dict[str, AnyRule] = parameter({}, "Further rules, each under its own name.")
@@ -63,6 +67,15 @@ class Setup(Parameters):
     def trades_quota(self) -> bool:
         """Whether there is a tradable quota in any year."""
         return any(isinstance(rule, TradableQuota) for rule in self.all_rules().values())
+
+    @property
+    def names_markets(self) -> bool:
+        """Whether its markets are real places. A user's map with none gets one at its centre."""
+        return bool(self.markets or getattr(self.landscape, "markets", True))
+
+    def recorded(self, landscape: Landscape, zones: Zones, markets: list[str]) -> Records | None:
+        """Return the real harvest, laid on a model's ground. Only a scenario can have any."""
+        return None
 
     def all_rules(self) -> dict[str, HarvestRule]:
         """Return every rule under the name of its section."""
@@ -100,6 +113,13 @@ class Setup(Parameters):
         if not isinstance(tables, dict):
             return tables
         return {n: {"rule": n} | t if isinstance(t, dict) else t for n, t in tables.items()}
+
+    @field_validator("maps")
+    @classmethod
+    def _check_map_names(cls, maps: dict[str, Covariate]) -> dict[str, Covariate]:
+        for name in maps.keys() & BUILT_IN:
+            raise refuse("that is the name of a built-in term. Choose another.", name)
+        return maps
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:

@@ -9,6 +9,7 @@ import pandas as pd
 from abm.books import Books
 from abm.crews.access import Access
 from abm.crews.hiring import Workforce
+from abm.crews.learning.places import Places
 from abm.economy.accounts import Accounts
 from abm.economy.markets import Markets
 from abm.economy.quota_market import QuotaMarket
@@ -17,6 +18,7 @@ from abm.ledger import Ledger
 from abm.management.limits import Limits
 from abm.management.manager import Manager
 from abm.management.plan import Plan, Setting
+from abm.replay import Replay, Replayer
 from abm.season import Season
 from abm.stock.growth import Nature
 from abm.stock.plantations import add_plantations
@@ -33,6 +35,7 @@ class HarvestModel(mesa.Model):
         year: The year that the next step will run.
         landscape: The ground, which never changes.
         stands: The stock of each stand.
+        records: The rows of ``[records]``, or None.
     """
 
     def __init__(self, setup: Setup) -> None:
@@ -61,6 +64,13 @@ class HarvestModel(mesa.Model):
         )
         for key, rule in self.manager.rules.items():
             rule.start(self, key)
+        self.records = records = setup.recorded(self.landscape, self.zones, [*self.markets.places])
+        self._replayer = None
+        if records is not None and not records.sample:
+            places = Places(self.landscape.ground, self.zones if records.by_zone else None)
+            self._replayer = Replayer(records, places)
+        for roster in self.workforce.rosters:
+            roster.behaviour.start(self)
 
     def step(self) -> None:
         """Advance one year. After the last year it does nothing."""
@@ -74,6 +84,8 @@ class HarvestModel(mesa.Model):
         for spell in season.spells():
             season.hire(spell)
             season.work()
+        for roster in self.workforce.rosters:
+            roster.behaviour.close_year(self)
         self.ledger.close_year(
             {"year": self.year, "stock_end_t": self.stands.total_t}
             | growth
@@ -97,11 +109,14 @@ class HarvestModel(mesa.Model):
                 economics, plan.year, plan.tax_per_t, self.markets, self.workforce, costs
             )
         limits = Limits(plan, self.zones)
-        season = Season(
+        replayer = self._replayer
+        season = (Replay if replayer and plan.year in replayer.records.years else Season)(
             limits, self.markets, self.access, self.workforce, accounts, self.quota_markets
         )
         self.stands.open_season(plan.closed)
         season.open(grown_t)
+        if replayer and isinstance(season, Replay):
+            replayer.replay(season, plan.year)
         return season
 
     def _zone_last_year(self, zone: int) -> dict[str, float]:

@@ -21,6 +21,7 @@ from abm.stock.ecology.settings import Ecology
 from abm.stock.growth_map import GrowthMap
 from abm.stock.plantations import Plantation
 from abm.stock.stands import Stock
+from landscapes.covariates import Covariate
 from landscapes.kinds import LandscapeKind
 from landscapes.parameters import Parameters, Part
 from landscapes.places import MapFile, ShrubMap
@@ -28,6 +29,7 @@ from landscapes.resource import Resource
 from landscapes.zones import ZoneFile
 from scenarios import Scenario, load, run
 from scenarios.cli.app import app
+from scenarios.records.settings import RecordsFile
 from scenarios.schema.catalogue import bundled
 from scenarios.schema.observations import Observation
 from scenarios.schema.sections import Key, keys_of, section_class, walk
@@ -111,6 +113,8 @@ def keys() -> str:
             section("## `[economics]`", Economics),
             section("## `[aggregate]`", Aggregate),
             section("## `[observations]`: each of `points`", Observation),
+            section("## `[records]`", RecordsFile),
+            section("## `[maps.NAME]`", Covariate, set(MapFile.model_fields) - {"file", "field"}),
             section("## A table file", TableFile),
             section("## A map file", ShrubMap),
         ]

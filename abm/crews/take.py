@@ -35,6 +35,15 @@ def take_kg(curve: TakeCurve, stock_t: float, area_ha: float) -> float:
 
 
 @compiled
+def takes_kg(curve: TakeCurve, stock_t: Floats, area_ha: Floats) -> Floats:
+    """Return that take for each stand."""
+    kg = np.empty(stock_t.size)
+    for stand in range(kg.size):
+        kg[stand] = take_kg(curve, stock_t[stand], area_ha[stand])
+    return kg
+
+
+@compiled
 def bite(
     curve: TakeCurve,
     pace: float,

@@ -70,9 +70,10 @@ class Accounts:
         own = (market.price_in(year) for market in markets.settings)
         general = in_year(economics.price_per_t, year)
         self.price_per_t = np.array([general if price is None else price for price in own], float)
-        self._net_per_t = self.price_per_t - economics.market_cost_per_t - tax_per_t
+        self.net_per_t = self.price_per_t - economics.market_cost_per_t - tax_per_t
         self._holders = np.zeros(workforce.earnings.size, bool)
         self._leases = self._leased_t = 0.0
+        self.earned_on_record = 0.0  # in a replayed year, which has no crews
 
     def prices(self, wanting: Flags, quota_per_t: float) -> Prices:
         """Return the money that crews weigh as they choose.
@@ -82,8 +83,8 @@ class Accounts:
         """
         workforce, haul_per_t_km = self.workforce, self.economics.haul_per_t_km
         gathering = self.wage_per_day / workforce.t_per_day + haul_per_t_km * workforce.paid_km
-        premium = max(gathering + quota_per_t - float(self._net_per_t[wanting].max()), 0.0)
-        return Prices(tuple(self._net_per_t.tolist()), haul_per_t_km, quota_per_t, premium)
+        premium = max(gathering + quota_per_t - float(self.net_per_t[wanting].max()), 0.0)
+        return Prices(tuple(self.net_per_t.tolist()), haul_per_t_km, quota_per_t, premium)
 
     def lease(self, holders: Ints, price_per_t: float, tonnes: float) -> None:
         """Share among a quota's holders what crews have paid for some of it."""
@@ -113,6 +114,7 @@ class Accounts:
         self.workforce.earnings += state.earned
         markets, harvest_t = self.by_market(delivered), float(delivered[:, 0].sum())
         revenue, earned = float(markets["revenue"].sum()), float(state.earned.sum())
+        earned += self.earned_on_record
         offered = self.price_per_t[is_open] if is_open.any() else self.price_per_t
         wages = self.wage_per_day * worker_days
         fixed = economics.market_cost_per_year * int(is_open.sum()) + sum(self.plantation_costs)

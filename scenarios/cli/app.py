@@ -17,6 +17,7 @@ COMMANDS: tuple[str, ...] = (
     "new",
     "reproduce",
     "fit",
+    "learn",
     "landscape",
     "sweep",
     "compare",

@@ -54,13 +54,16 @@ def write_scenario(scenario: Scenario, folder: Path, name: str = "scenario.toml"
 
 
 def map_files(scenario: Scenario) -> dict[tuple[str, ...], list[Path]]:
-    """Return the files of each map that a scenario names, by the keys of its section."""
+    """Return the files of a scenario's maps and records, by the keys of their sections."""
+    records: dict[tuple[str, ...], list[Path]] = (
+        {("records",): [scenario.records.file]} if scenario.records else {}
+    )
     maps = {keys: section for keys, section in walk(scenario) if isinstance(section, MapFile)}
     if not maps:
-        return {}
+        return records
     from landscapes.gis import files_of
 
-    return {keys: files_of(section.source(".".join(keys))) for keys, section in maps.items()}
+    return {keys: files_of(one.source(".".join(keys))) for keys, one in maps.items()} | records
 
 
 def map_checksums(scenario: Scenario) -> dict[Path, str]:

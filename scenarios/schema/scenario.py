@@ -7,12 +7,15 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
+from abm.crews.learning.records import Records
 from abm.inputs import Setup
 from abm.model import HarvestModel
 from landscapes.errors import InputError
+from landscapes.landscape import Landscape
 from landscapes.parameters import parameter, refuse
 from landscapes.resource import Resource
-from landscapes.zones import no_such
+from landscapes.zones import Zones, no_such
+from scenarios.records.settings import RecordsFile
 from scenarios.schema.amounts import Place, Typed, as_typed, in_key_units
 from scenarios.schema.observations import Observation, Observations
 
@@ -53,6 +56,7 @@ class Scenario(Setup):
     observations: Observations = parameter(
         {}, "Recorded figures to compare the run with.", validate_default=True
     )
+    records: RecordsFile | None = parameter(None, "Where harvest was really taken.")
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
     _typed: dict[Place, Typed] = PrivateAttr(default_factory=dict)
@@ -96,6 +100,14 @@ class Scenario(Setup):
     def typed(self, place: Place, value: Any) -> Any:
         """Return a key's value as its user gave it, such as "300 individuals"."""
         return self._typed[place].given if place in self._typed else value
+
+    def recorded(self, landscape: Landscape, zones: Zones, markets: list[str]) -> Records | None:
+        if self.records is None:
+            return None
+        from scenarios.records.reading import read_records
+
+        unit, named = (self.resource.unit, self.resource.unit_t), markets * self.names_markets
+        return read_records(self.records, self.years, landscape, self.zones and zones, named, unit)
 
     def build(self) -> HarvestModel:
         """Return the Mesa model at the start of its first year."""

@@ -129,8 +129,8 @@ def test_nothing_is_taken_when_all_ground_is_closed(small):
     assert annual.shortfall_t.tolist() == [700, 700]
 
 
-def test_the_seven_behaviours_give_seven_histories(small):
+def test_the_eight_behaviours_give_eight_histories(small):
     stocks = {
         run_checked(small({"harvesters.behaviour": b})).stock_end_t.iloc[-1] for b in BEHAVIOURS
     }
-    assert len(stocks) == len(BEHAVIOURS) == 7
+    assert len(stocks) == len(BEHAVIOURS) == 8

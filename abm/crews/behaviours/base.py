@@ -37,6 +37,12 @@ class Behaviour(Part):
         cls.check_signature("choose_camp", "self", "crew", "camps")
         cls.check_signature("choose_camps", "self", "crews", "camps")
 
+    def start(self, model: Any) -> None:
+        """Prepare for a run, once the model is built."""
+
+    def close_year(self, model: Any) -> None:
+        """Take note of the year just worked, even if none of its own crews was out."""
+
     def choose_camp(self, crew: Harvester, camps: Camps) -> int:
         """Return the number of an open camp for one crew's next trip."""
         return int(self.choose_camps(Crews(crew.model, np.array([crew.row])), camps)[0])

@@ -1,0 +1,1 @@
+"""Records of real harvest, and the terms that both the estimate and learned crews go by."""

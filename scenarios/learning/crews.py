@@ -1,0 +1,107 @@
+"""What learned crews are to be like, as far as the scenario and the form of the records decide."""
+
+import math
+import warnings
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from abm.crews.behaviours.learned import Learned
+from abm.crews.learning.records import Records
+from abm.crews.learning.terms import HABIT, HAUL, LATEST, RECENT, STOCK, TERRAIN, Terms
+from abm.crews.take import take_kg
+from abm.model import HarvestModel
+from landscapes.errors import InputError, suggest
+from scenarios.schema.loading import load
+from scenarios.schema.scenario import Scenario
+
+_MEMORY_SHARE = 1 / 6  # of the years that are fitted
+_TRIPS_IN_REACH = 2
+_MOST_STAND_STEPS = 12_000_000
+
+
+def untaught(model: HarvestModel, records: Records) -> Learned:
+    """Return the behaviour to be estimated. Crews that are already learned keep their scales."""
+    given = model.setup.harvesters.new_behaviour()
+    settings: dict[str, Any] = {
+        "memory_years": round(max(_MEMORY_SHARE * len(records.years), 1), 1)
+    }
+    if isinstance(given, Learned):
+        settings = {"memory_years": given.memory_years, "scales_km": given.scales_km}
+    named, names = records.markets[records.markets >= 0], list(model.markets.places)
+    shares = np.bincount(named, minlength=len(names)) / max(named.size, 1)
+    return Learned(
+        updates="year" if records.season is None else "trip",
+        chooses="zone" if records.by_zone else "stand",
+        shares_of="trips" if records.are_trips else "harvest",
+        home_markets={n: float(f"{s:.4g}") for n, s in zip(names, shares, strict=True) if s},
+        **settings,
+    )
+
+
+def steps_per_year(records: Records, stands: int) -> int:
+    """Return how often to work out the terms: daily for a logbook, unless that is too slow."""
+    if records.season is None:
+        return 1
+    return min(max(_MOST_STAND_STEPS // (stands * len(records.years)), 12), 366)
+
+
+def term_names(
+    scenario: Scenario, model: HarvestModel, records: Records, without: Collection[str]
+) -> list[str]:
+    """Return the terms that the scenario and the records have the makings of."""
+    ground, terrain = model.landscape.ground, model.landscape.terrain
+    has = {
+        (HAUL,): scenario.names_markets,
+        (STOCK,): not records.sample,
+        ("capacity", "edge"): True,
+        ("roughness",): np.ptp(ground.roughness) > 0,
+        TERRAIN: terrain.elevation_m is not None,
+        tuple(scenario.maps): True,
+        RECENT: True,
+        LATEST: records.season is not None,
+        HABIT: records.crew is not None,
+    }
+    names = [name for group, present in has.items() if present for name in group]
+    for name in (name for name in without if name not in names):
+        raise InputError(f"--without {name}: there is no such term. {suggest(name, names)}")
+    if set(names) <= set(without):
+        raise InputError("--without leaves no term to estimate.")
+    return [name for name in names if name not in without]
+
+
+def with_learned_crews(
+    scenario: Scenario, behaviour: Learned, terms: Terms, coefficients: Mapping[str, float]
+) -> Scenario:
+    """Return a scenario whose crews choose by some coefficients, and work where they choose."""
+    keys = behaviour.to_table() | {
+        "coefficients": {name: float(f"{value:.6g}") for name, value in coefficients.items()},
+        "home_markets": behaviour.home_markets if HAUL in coefficients else {},
+        "scales_km": terms.scales.km,
+        "reach_km": _reach_km(scenario, terms),
+        "free_travel": False,
+    }
+    if scenario.harvesters.mix:
+        warnings.warn("The crews of harvesters.mix keep their own behaviours.", stacklevel=1)
+    fitted = dict.fromkeys([*scenario.fitted, "harvesters.coefficients"])
+    return load(scenario, {f"harvesters.{k}": v for k, v in keys.items()} | {"fitted": [*fitted]})
+
+
+def trip_t(scenario: Scenario, terms: Terms) -> float:
+    """Return what one simulated trip takes from easy, untouched ground of the mean density."""
+    staffing, ground = scenario.harvesters, terms.landscape.ground
+    kg = take_kg(staffing.curve, ground.capacity_t.sum(), ground.area_ha.sum())
+    return staffing.crew_size * staffing.trip_days * kg / 1000
+
+
+def _reach_km(scenario: Scenario, terms: Terms) -> float:
+    """Return a reach that holds a few trips' take and no more.
+
+    The records show where harvest was taken. A crew with a long reach would leave the place that
+    it chose for the best stand around, and the map would no longer be the one that was learned.
+    """
+    cell_km, capacity_t = terms.landscape.grid.cell_km, terms.landscape.ground.capacity_t
+    cells = _TRIPS_IN_REACH * trip_t(scenario, terms) / capacity_t.mean()
+    needed_km = cell_km * (0.5 if cells <= 1 else max(math.sqrt(cells / math.pi), 1))
+    return min(scenario.harvesters.reach_km, max(float(f"{needed_km:.3g}"), 0.01))

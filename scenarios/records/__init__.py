@@ -1,0 +1,1 @@
+"""The ``[records]`` section: a table of real harvest, read and laid on the stands."""

@@ -1,0 +1,177 @@
+"""Reading a table of records. No row is left out without a message that counts it."""
+
+import re
+import warnings
+from collections.abc import Hashable, Sequence
+from functools import lru_cache, partial
+
+import numpy as np
+import pandas as pd
+
+from abm.crews.learning.records import UNKNOWN, Records, counted
+from landscapes.errors import InputError, suggest
+from landscapes.grid import Flags, Floats, Ints
+from landscapes.landscape import Landscape
+from landscapes.reading.units import OwnUnit
+from landscapes.reading.words import listed
+from landscapes.zones import Zones, zone_name
+from scenarios.records.placing import NOWHERE, stands_at
+from scenarios.records.settings import RecordsFile
+from scenarios.tables.cells import Cells, open_table
+from scenarios.tables.columns import CATCH_WORDS, Column, TableOptions
+from scenarios.tables.dates import Counter, read_seasons
+from scenarios.tables.numbers import is_blank
+
+_optional = partial(Column, required=False)
+_coordinate = partial(_optional, blanks=True, signed=True)
+LON = _coordinate("lon", listed("longitude, long, lng, longitud, x, x km, easting"))
+LAT = _coordinate("lat", listed("latitude, latitud, y, y km, northing"))
+ZONE = _optional("zone", listed("zona, block, square, zone name, zone id"), text=True)
+HARVEST = _optional("harvest_t", CATCH_WORDS, "t")
+CREW = _optional(
+    "crew",
+    listed("crew id, boat, boat id, vessel, vessel id, harvester, cuadrilla, barco, embarcación"),
+    text=True,
+)
+MARKET = _optional("market", listed("port, landing port, mercado, puerto"), text=True)
+DAYS = _optional("days", listed("trip days, days fished, days at sea, días"), blanks=True)
+_DATE = _optional("date", text=True)
+
+
+def read_records(
+    file: RecordsFile,
+    years: range,
+    landscape: Landscape,
+    zones: Zones | None,
+    markets: Sequence[str],
+    own_unit: OwnUnit,
+) -> Records:
+    """Return the records that fall within a run's years. Runs with equal inputs read them once."""
+    stat, whole = file.file.stat(), file.model_copy(update={"end_year": None})
+    stamp = stat.st_mtime_ns, stat.st_size
+    records = _read(whole.model_dump_json(), stamp, landscape, zones, tuple(markets), own_unit)
+    if file.end_year is not None:
+        records = records.within(range(records.years.start, file.end_year + 1))
+    outside = (records.year < years.start) | (records.year >= years.stop)
+    if outside.any():
+        fault = f"the year is outside the run's {years[0]}-{years[-1]}"
+        words, at = counted(records.file, records.row, outside, fault)
+        warnings.warn(f"{words}, in {records.year[at]}. These rows are left out.", stacklevel=1)
+    return records.within(years)
+
+
+@lru_cache(maxsize=1)
+def _read(
+    settings: str,
+    _stamp: Hashable,
+    landscape: Landscape,
+    zones: Zones | None,
+    markets: tuple[str, ...],
+    own_unit: OwnUnit,
+) -> Records:
+    file = RecordsFile.model_validate_json(settings)
+    spellings = {"date": "year", "x_km": "lon", "y_km": "lat", "harvest": "harvest_t"}
+    names = {spellings.get(name, name): header for name, header in file.columns.items()}
+    options = TableOptions(names, file.decimal, file.sheet, file.encoding, "records", own_unit)
+    table = open_table(file.file, [LON, LAT, ZONE, HARVEST, CREW, MARKET, DAYS], options)
+    table.check_years(repeats=True)
+    row, year, found = np.array(table.rows), table.years, table.found
+    count = partial(counted, str(file.file), row)
+    harvest_t = table.numbers(HARVEST) if HARVEST.name in found else None
+    season = _seasons(table, file, count)
+    crew = _crews(table.texts(CREW)) if CREW.name in found else None
+    market = _markets(table, markets, count) if MARKET.name in found else None
+    # A table of cells may list those where nothing was taken. A trip with no take is a choice.
+    is_total = season is None and crew is None and harvest_t is not None
+    matter = np.greater(harvest_t, 0) if is_total else np.ones(row.size, bool)  # type: ignore[arg-type]
+    by_zone = LON.name not in found or LAT.name not in found
+    if by_zone:
+        place = _zones(table, zones, matter, count)
+    else:
+        in_km = "x_km" in file.columns or "km" in found[LON.name][0].text.lower()
+        x, y = table.numbers(LON), table.numbers(LAT)
+        place = stands_at(x, y, None if in_km else file.crs, landscape, matter, count)
+    _check_gaps(year, file.sample, count)
+    days = table.numbers(DAYS) if DAYS.name in found else None
+    span = range(year.min(), year.max() + 1)
+    columns = row, year, place, season, harvest_t, days, crew, market
+    records = Records(str(file.file), file.sample, by_zone, span, *columns)
+    # Sorted by content, so that the order of the file's rows changes nothing.
+    keys = [key for key in (days, harvest_t, market, crew, place, season, year) if key is not None]
+    order = np.lexsort(keys)
+    return records[order[(matter & (place != NOWHERE))[order]]]
+
+
+def _seasons(table: Cells, file: RecordsFile, count: Counter) -> Floats | None:
+    beside = [header for header in table.others if header.name in (("date",), ("fecha",))]
+    texts = table.texts(_DATE, (beside or table.found["year"])[0])
+    return read_seasons(texts, file.day_first, count, "records.day_first")
+
+
+def _distinct(texts: Sequence[str]) -> tuple[Ints, list[str]]:
+    """Return each row's place among the distinct names, and those names. A blank one is ""."""
+    which, names = pd.factorize(np.array(texts, object))
+    plain = (re.sub(r"(?<=\d)\.0+$", "", name) for name in names)
+    return which, ["" if is_blank(name) else zone_name(name) for name in plain]
+
+
+def _crews(texts: Sequence[str]) -> Ints:
+    which, names = _distinct(texts)
+    numbers = {name: at for at, name in enumerate(sorted({n.casefold() for n in names} - {""}))}
+    return np.array([numbers.get(name.casefold(), UNKNOWN) for name in names])[which]
+
+
+def _numbered(texts: Sequence[str], known: Sequence[str], what: str, count: Counter) -> Ints:
+    """Return each row's place among some known names, or -1 where it is blank."""
+    which, names = _distinct(texts)
+    loosely = {zone_name(name).casefold(): number for number, name in enumerate(known)}
+    exactly = {name: number for number, name in enumerate(known)} | {"": UNKNOWN}
+    numbers = np.array([exactly.get(name, loosely.get(name.casefold(), -2)) for name in names])
+    if (unknown := numbers[which] == -2).any():
+        words, at = count(unknown, f"the {what} is not one of the scenario's")
+        advice = suggest(texts[at], known)
+        raise InputError(f"{words}, with '{texts[at]}'. {advice[:300]}")
+    return numbers[which]
+
+
+def _markets(table: Cells, markets: Sequence[str], count: Counter) -> Ints | None:
+    if not markets:
+        warnings.warn(
+            f"{table.place}: the scenario has no markets, so the column of markets is not used. "
+            "Give them as [markets.NAME] or landscape.markets.",
+            stacklevel=1,
+        )
+        return None
+    return _numbered(table.texts(MARKET), markets, "market", count)
+
+
+def _zones(table: Cells, zones: Zones | None, matter: Flags, count: Counter) -> Ints:
+    if ZONE.name not in table.found:
+        raise InputError(
+            f"{table.place}: records need the columns lon and lat, x_km and y_km, or zone. Name "
+            "your headers with records.columns.lon and .lat, or records.columns.zone."
+        )
+    if zones is None:
+        raise InputError(f"{table.place}: its places are zones. Add a [zones] section.")
+    zone = _numbered(table.texts(ZONE), zones.names, "zone", count)
+    bare = (zone != NOWHERE) & (zones.stand_counts[zone] == 0)
+    for marked, fault in ((zone == NOWHERE, "no zone is given"), (bare, "the zone has no stands")):
+        if (marked & matter).any():
+            words, _ = count(marked & matter, fault)
+            warnings.warn(f"{words}. These rows are left out.", stacklevel=1)
+    return np.where(bare, NOWHERE, zone)
+
+
+def _check_gaps(year: Ints, sample: bool, count: Counter) -> None:
+    missing = np.setdiff1d(np.arange(year.min(), year.max()), year)
+    if not missing.size:
+        return
+    shown = ", ".join(map(str, missing[:6])) + (", ..." if missing.size > 6 else "")
+    fault = f"there is a gap in the years, with no rows for {shown} ({missing.size:,} in all),"
+    words, _ = count(year > missing[0], f"{fault} before the year")
+    if not sample:
+        raise InputError(
+            f"{words}. If nothing was taken, give each such year a row with a harvest of 0. If "
+            "rows are missing, set records.sample = true."
+        )
+    warnings.warn(f"{words}. Nothing is learned from those years.", stacklevel=1)

@@ -56,6 +56,10 @@ class Zones:
     def __post_init__(self) -> None:
         self.of_stand.flags.writeable = False
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        self.__post_init__()  # as for ``Ground``, a copy must stay read-only
+
     @cached_property
     def stand_counts(self) -> Ints:
         """How many stands each zone holds, and last how many are in none."""

@@ -14,6 +14,7 @@ from abm.aggregate.series import Series
 DECIDES = 0.5  # the weight of a prior in its own parameter
 _SWAYS = 0.5  # a result's move for one of a prior, each in its own standard deviations
 _UNKNOWN = 10  # the high end of the MSY's interval over its low end
+_FEW_TO_SPARE = 5
 _SAME = 0.01  # the SD of the log of one index over another
 _RESULTS = {"msy": "the MSY", "b_over_bmsy": "B/Bmsy", "f_over_fmsy": "F/Fmsy"}
 
@@ -43,8 +44,13 @@ def about(
     return tuple(found)
 
 
-def twins(series: Series) -> Iterator[str]:
-    """Yield a doubt for each two indices that are one and the same on different scales."""
+def of_record(series: Series, observations: int, parameters: int) -> Iterator[str]:
+    """Yield the doubts that need no draws: few observations, and an index that is there twice."""
+    if observations < parameters + _FEW_TO_SPARE:
+        yield (
+            f"Only {observations} observations carry {parameters} parameters, so the priors do "
+            "much of the work."
+        )
     for one, other in combinations(series.indices, 2):
         ratios = np.log(one.values / other.values)
         if np.isfinite(ratios).sum() > 3 and np.nanstd(ratios) < _SAME:

@@ -118,9 +118,10 @@ class Posterior:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt these figures, as sentences."""
+        parameters = len(self.priors) + len(self.series.indices)
         return (
             *doubts.about(self.draws, self.priors, self.convergence),
-            *doubts.twins(self.series),
+            *doubts.of_record(self.series, self.n, parameters),
         )
 
 

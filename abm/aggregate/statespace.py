@@ -69,6 +69,7 @@ class StateSpace:
         catch_sd: float,
     ) -> None:
         self.series, self.model, self.initial = series, model, initial
+        self._first = None if initial is None or isinstance(initial, str) else float(initial)
         self.fixed, self.priors, self.catch_sd = dict(fixed), dict(priors), catch_sd
         self.law = GROWTH_LAWS[model]
         self.first_sd = getattr(priors.get("initial_depletion"), "log_sd", _KNOWN)
@@ -93,7 +94,7 @@ class StateSpace:
             (values, _filled(se), int(in_harvest), in_harvest) for _, values, se in series.indices
         ]
         counted = series.inventory.copy()
-        if isinstance(self.initial, float | int) and series.inventory_at == "start":
+        if self._first is not None and series.inventory_at == "start":
             counted[0] = np.nan  # it would be compared with a given number
         if "inventory_sd" in self.priors:
             sources.append((counted, np.zeros_like(counted), series.inventory_offset, False))
@@ -183,8 +184,8 @@ class StateSpace:
         r, K, shape, sd = (
             self.column(points, n)[:, None] for n in ("r", "K", "shape", "process_sd")
         )
-        if isinstance(self.initial, float | int):
-            first = np.full_like(K, self.initial)
+        if self._first is not None:
+            first = np.full_like(K, self._first)
         else:
             first = K * getattr(self.priors.get("initial_depletion"), "median", 1.0)
         log_scales = np.hstack([points[:, self.levels] + np.log(K), np.zeros_like(K)])

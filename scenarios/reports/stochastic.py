@@ -73,7 +73,8 @@ def _estimates(fit: StochasticAssessment) -> Passage:
     for key, (median, low, high) in fit.posterior.estimates.items():
         name, bracket, index = key.partition("[")
         label = labels[name] + f" ({index[:-1]})" * bool(bracket)
-        table.append([label, figure(median), _span(low, high) if high > 1.001 * low else "fixed"])
+        known = high <= 1.001 * low  # it was fixed, or is F in a year without catch
+        table.append([label, figure(median), "" if known else _span(low, high)])
     r_hat, effective, _ = fit.posterior.convergence
     notes = [
         f"The sampler {'converged' if fit.converged else 'did not converge'}: R-hat is at most "
@@ -104,8 +105,10 @@ def _priors(fit: StochasticAssessment) -> Passage:
     for name, prior in fit.posterior.priors.items():
         weight = prior.weight(fit.posterior.draws[name])
         decider = "your prior" if prior.given else "the default prior"
+        if weight <= DECIDES:
+            decider = "the data" if weight <= DECIDES / 2 else f"the data and {decider}"
         spans = _span(prior.low, prior.high), _span(*fit.posterior.estimates[name][1:])
-        table.append([name, *spans, f"{weight:.0%}", decider if weight > DECIDES else "the data"])
+        table.append([name, *spans, f"{weight:.0%}", decider])
     note = (
         "The weight is how much of a shift in the prior the posterior would follow. Set a prior "
         "with its 95% range, as in --prior r=0.1:0.4."

@@ -121,6 +121,13 @@ def test_the_sway_of_a_prior_is_that_of_a_conjugate_normal():
     assert "pull against" in doubts.about(draws | {"r": 9 * other}, {"r": prior}, TRUSTED)[0]
 
 
+def test_few_observations_and_an_index_given_twice_are_doubted():
+    assert not list(doubts.of_record(space_of("fox").series, 12, 7))
+    few, twice = doubts.of_record(Series.of(YEARS, CATCH, {"a": NORTH, "b": 3 * NORTH}), 10, 7)
+    assert "Only 10 observations" in few
+    assert "'a' and 'b' are in proportion" in twice
+
+
 def test_an_index_without_a_trend_cannot_identify_the_model():
     index = np.random.default_rng(1).lognormal(0, 0.1, 8)
     fit = fit_posterior(Series.of(YEARS, np.full(8, 10), index))

@@ -2,9 +2,9 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, field_validator, model_validator
 
 from landscapes.errors import InputError
 from landscapes.landscape import Landscape
@@ -56,8 +56,18 @@ class MapFile(Parameters):
     layer: str | None = parameter(None, "The layer or variable, if there are several.")
     field: str | None = parameter(None, "The attribute to read, if there are several.")
     band: int | None = parameter(None, "The band, from 1, if there are several.", ge=1)
-    nodata: float | None = parameter(None, "A value that marks missing data.")
+    nodata: float | Literal["nan"] | tuple[float | Literal["nan"], ...] | None = parameter(
+        None, 'One or more values that mark missing data. "nan" says that odd values are real.'
+    )
     encoding: str | None = parameter(None, "The code page of its attributes.")
+
+    @field_validator("nodata", mode="wrap")
+    @classmethod
+    def _check_nodata(cls, given: Any, check: Any) -> Any:
+        try:
+            return check("nan" if given != given else given)
+        except ValueError:
+            raise refuse('give a number, a list of numbers, or "nan".') from None
 
     def source(self, section: str | None = None) -> "Source":
         """Return what the GIS readers take. Their errors name keys under ``section``."""
@@ -68,7 +78,7 @@ class MapFile(Parameters):
 
 
 class ShrubMap(MapFile):
-    """A map of how much shrub there is."""
+    """A map of how much of the resource there is."""
 
     units: str = parameter(
         ..., "Such as t/ha, kg/m2 or individuals/km2; t or kg alone is for each pixel or polygon."
@@ -76,3 +86,9 @@ class ShrubMap(MapFile):
     t_per_unit: float | None = parameter(
         None, "The mass of one, if units counts individuals or m³. [resource] sets it.", "t", gt=0
     )
+    classes: dict[str, Annotated[float, Field(ge=0)]] | Literal["none"] | None = parameter(
+        None, 'For a map of class codes, the amount in each class, in units. "none" if it has none.'
+    )
+
+    def __hash__(self) -> int:
+        return hash((self.file, self.units))

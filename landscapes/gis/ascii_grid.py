@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from landscapes.gis.files import MapFile, marked_encoding
 from landscapes.gis.raster import Raster, check_pixels, choose_band
 from landscapes.gis.source import Source
-from landscapes.gis.values import GROUPED_OR_DECIMAL, is_nodata
+from landscapes.gis.values import GROUPED_OR_DECIMAL
 from landscapes.grid import Flags, Floats
 
 _Lines = Iterator[tuple[int, str]]
@@ -37,13 +37,13 @@ def open_ascii_grid(file: MapFile) -> Iterator[Raster]:
     with file.path.open(encoding=encoding, errors="replace") as stream:
         header, body = _read_header(source, _lines(source, stream))
         shape, transform = _geometry(source, header)
-        nodata = header.get("nodata_value", header.get("nodata"))
+        fills = [value for key, value in header.items() if key.startswith("nodata")]
 
         def stored(rows: slice, columns: slice) -> tuple[NDArray, Flags]:
             values = _read_values(source, body, shape)[rows, columns]
-            return values, is_nodata(values, np.nan if nodata is None else nodata)
+            return values, np.isnan(values)
 
-        yield Raster(source, shape, transform, _stated_crs(file), stored, nodata is not None)
+        yield Raster(source, shape, transform, _stated_crs(file), stored, fills)
 
 
 def _lines(source: Source, stream: TextIO) -> _Lines:

@@ -22,7 +22,8 @@ _PROGRAMS = """
 def read_shapefile(file: MapFile) -> tuple[GeoDataFrame, str | None]:
     """Return a shapefile's features, and the CRS that it states."""
     source = file.source
-    source.choose("layer", [file.name], "layers")
+    if source.layer:
+        source.choose("layer", [file.name], "layers")
     for ending in (".shx", ".dbf"):
         if file.sidecar(ending) is None:
             raise source.error(f"{file.name}{ending} is missing. A shapefile needs it beside it.")

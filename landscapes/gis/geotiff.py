@@ -14,15 +14,16 @@ import rasterio
 from numpy.typing import ArrayLike, NDArray
 from pyproj import CRS
 from pyproj.exceptions import CRSError
-from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.windows import Window
 
 from landscapes.errors import InputError
+from landscapes.gis.classes import names_classes
 from landscapes.gis.files import MapFile, opened
 from landscapes.gis.raster import MAX_BLOCK_BYTES, MAX_PIXELS, Raster, choose_band
 from landscapes.gis.source import Source
-from landscapes.gis.values import is_nodata
+from landscapes.gis.values import NUMBER
 from landscapes.grid import Flags, Grid
 
 _CHECKSUM_TAG = "GUAYULE_SHA256"
@@ -49,29 +50,43 @@ def open_geotiff(file: MapFile) -> Iterator[Raster]:
                 "Georeference it, or warp it if it has only control points."
             )
         band = _band(source, dataset)
-        nodata = dataset.nodatavals[band - 1]
+        dataset.read(band, window=Window(0, 0, 1, 1))  # clears any error that GDAL met in a .prj
 
         def stored(rows: slice, columns: slice) -> tuple[NDArray, Flags]:
             window = Window.from_slices(rows, columns)
             values = dataset.read(band, window=window)
             missing = dataset.read_masks(band, window=window) == 0
-            if nodata is not None:  # GDAL heeds a mask or a no-data value, never both
-                missing |= is_nodata(values, nodata)
-            if dataset.colorinterp[-1] == ColorInterp.alpha:  # or alpha, and only in integers
+            if dataset.colorinterp[-1] == ColorInterp.alpha:  # GDAL heeds it only in integers
                 missing |= dataset.read(dataset.count, window=window) == 0
             return values, missing
 
         tags = {key.lower(): text for key, text in (dataset.tags() | dataset.tags(band)).items()}
+        # Files made from NetCDF or HDF may keep their packing in tags that GDAL does not heed.
+        tagged = {key: float(text) for key, text in tags.items() if NUMBER.fullmatch(text)}
+        fills = (dataset.nodatavals[band - 1], *map(tagged.get, ("_fillvalue", "missing_value")))
+        packing = dataset.scales[band - 1], dataset.offsets[band - 1]
+        stated = tagged.get("scale_factor", tagged.get("scale", 1)), tagged.get("add_offset", 0)
+        if packing == (1, 0) != stated:
+            is_packed = "int" in dataset.dtypes[band - 1]
+            packing = stated if is_packed else packing
+            source.warn(
+                f"its tags say to multiply by {stated[0]:g} and add {stated[1]:g}. This is "
+                + ("done." if is_packed else "not done, as decimals are mostly unpacked already.")
+            )
+        names = f"{file.name} {_band_texts(dataset, 'descriptions').get(band)}"
         yield Raster(
             source,
             dataset.shape,
             dataset.transform,
             _stated_crs(dataset) or file.note(".prj"),
             stored,
-            declares_nodata=MaskFlags.all_valid not in dataset.mask_flag_enums[band - 1],
+            [fill for fill in fills if fill is not None],
             unit=_band_texts(dataset, "units").get(band) or tags.get("units") or tags.get("unit"),
-            scale=dataset.scales[band - 1],
-            offset=dataset.offsets[band - 1],
+            scale=packing[0],
+            offset=packing[1],
+            is_classed=dataset.colorinterp[band - 1] == ColorInterp.palette
+            or bool(re.search(">thematic<|<Category", file.note(".tif.aux.xml") or ""))
+            or names_classes(names),
             is_ours=_CHECKSUM_TAG.lower() in tags,
         )
 

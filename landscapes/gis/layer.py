@@ -36,6 +36,10 @@ class Layer:
             raise self.source.error("some of its coordinates are not numbers.")
         self.bounds: Bounds = (*points.min(axis=0), *points.max(axis=0))
         self.crs: CRS | None = settle_crs(self.source, self.stated_crs, self.bounds, fine=True)
+        self.fields = [str(name) for name in self.features if name != self.features.geometry.name]
+        reading = self.source.reading
+        listed = {*reading.left_out, *reading.used.values()}
+        reading.left_out += [name for name in self.fields if name not in listed]
 
     def project(self, grid_crs: str | None) -> tuple[Shapes, Flags]:
         """Return valid shapes in a grid's metres, and which were left out as beyond its reach."""

@@ -28,9 +28,9 @@ def read_means(source: Source, grid: Grid) -> Floats:
 def _polygon_means(layer: Layer, grid: Grid) -> Floats:
     if not (shapely.get_dimensions(layer.shapes) == 2).any():
         raise layer.source.error("it holds points or lines, and polygons or a raster are needed.")
-    values, _ = read_field(layer)
     shapes, far = layer.project(grid.crs)
     polygons = polygons_of(shapes)
+    values = read_field(layer, polygons)
     kept = ~(np.isnan(values) | shapely.is_missing(polygons) | far)
     areas = shapely.area(polygons[kept])
     totals, covered = spread_polygons(polygons[kept], [areas * values[kept], areas], grid)

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from landscapes.gis.projection import Bounds, settle_crs
 from landscapes.gis.source import Source
-from landscapes.gis.values import is_nodata, refuse_undeclared_nodata
+from landscapes.gis.values import without_nodata
 from landscapes.grid import Flags, Floats
 
 MAX_PIXELS = 100_000_000
@@ -26,7 +26,8 @@ class Raster:
     Attributes:
         transform: From (column, row) at a pixel's corner to the map's coordinates.
         stored: Gives the values in some rows and columns as stored, and which are missing.
-        declares_nodata: Whether the file has its own way to mark missing values.
+        fills: The values that the file declares to mean no data.
+        is_classed: Whether the file shows its values to be the codes of classes.
         is_ours: Whether guayule wrote it, so that having no CRS means a plane in metres.
     """
 
@@ -35,11 +36,12 @@ class Raster:
     transform: Affine
     stated_crs: str | None
     stored: Callable[[slice, slice], tuple[NDArray, Flags]]
-    declares_nodata: bool
+    fills: list[float]
     unit: str | None = None
     scale: float = 1.0
     offset: float = 0.0
     is_ours: bool = False
+    is_classed: bool = False
 
     def __post_init__(self) -> None:
         if not np.isfinite(self.transform[:6]).all() or self.transform.is_degenerate:
@@ -81,17 +83,14 @@ class Raster:
         stored, missing = self.stored(rows, columns)
         if stored.dtype.kind not in "iuf":
             raise self.source.error(f"it holds {stored.dtype} values, not real numbers.")
-        missing = missing | np.isnan(stored)
-        if self.source.nodata is not None:
-            missing |= is_nodata(stored, self.source.nodata)
 
         def place(index: int) -> str:
             row, column = divmod(index, width)
             return self.place((rows.start + row) * self.shape[1] + columns.start + column)
 
-        refuse_undeclared_nodata(self.source, stored, missing, place, declared=self.declares_nodata)
-        values = stored.astype(np.float64)
-        values[missing] = np.nan
+        values = without_nodata(self.source, stored, missing, self.fills, place)
+        if (self.scale, self.offset) != (1, 0):
+            self.source.reading.used["scaling"] = f"value x {self.scale:g} + {self.offset:g}"
         values *= self.scale
         if self.offset:
             values += self.offset
@@ -111,10 +110,10 @@ def check_pixels(source: Source, rows: int, columns: int) -> None:
 
 def choose_band(source: Source, count: int, detail: str = "") -> int:
     """Return the band to read, counted from 1."""
-    if source.band is None and count == 1:
-        return 1
-    if source.band is not None and 1 <= source.band <= count:
-        return source.band
+    band = 1 if source.band is None and count == 1 else source.band
+    if band is not None and 1 <= band <= count:
+        source.reading.used["band"] = f"{band} of {count}"
+        return band
     cause = "" if source.band is None else f"there is no band {source.band}: "
     raise source.error(
         f"{cause}it has {count} band{'s' * (count != 1)}{detail}. "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
 
 from landscapes.gis import files
 from landscapes.gis.ascii_grid import open_ascii_grid
@@ -35,6 +36,8 @@ _LAYERS = {
 @contextmanager
 def open_map(source: Source) -> Iterator[Raster | Layer]:
     """Yield a source's raster, which can be read once within the block, or its layer."""
+    source.reading.file = Path(source.path).name
+    source.reading.announce(source.identity)
     with files.opened(source) as file:
         if file.format in _RASTERS:
             with _RASTERS[file.format](file) as raster:

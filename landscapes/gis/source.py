@@ -1,16 +1,17 @@
 """A map file, with what its user says about it."""
 
+import dataclasses
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from landscapes.errors import InputError
+from landscapes.reading.record import Reading
 
 _MOST_NAMES_LISTED = 40
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Source:
     """A map file and the options that settle how to read it.
 
@@ -19,12 +20,15 @@ class Source:
         units: Such as "t/ha", or "kg" for each pixel or polygon. Needed unless the file states it.
         crs: Stands in for the file's own CRS. ``"metres"`` is a plane that is nowhere on Earth.
         layer: A layer, a NetCDF variable, a KML folder or a map inside a zip.
-        field: The attribute that holds the shrub, or one number for all polygons.
+        field: The attribute that holds the amount, or one number for all polygons.
         band: A raster band counted from 1, or a year of a NetCDF variable.
-        nodata: A stored value that means "no data", besides any that the file declares.
+        nodata: Stored values that mean "no data", besides any that the file declares. NaN among
+            them says that all other values are real, however odd.
         encoding: The encoding of the file's text.
         section: The scenario's section that these came from, or None for the command line.
         t_per_unit: The tonnes in one of what ``units`` counts, if that is no mass.
+        classes: The amount that each class code stands for, or "none" if values are no codes.
+        reading: What has been read so far.
     """
 
     path: Path
@@ -33,10 +37,30 @@ class Source:
     layer: str | None = None
     field: str | None = None
     band: int | None = None
-    nodata: float | None = None
+    nodata: float | str | Sequence[float | str] | None = None
     encoding: str | None = None
     section: str | None = None
     t_per_unit: float | None = None
+    classes: Mapping[str, float] | str | None = None
+    reading: Reading = dataclasses.field(
+        default_factory=lambda: Reading(""), compare=False, repr=False
+    )
+
+    @property
+    def fills(self) -> list[float]:
+        """The user's no-data values."""
+        given = self.nodata if isinstance(self.nodata, list | tuple) else [self.nodata]
+        return [float(value) for value in given if value is not None]
+
+    @property
+    def is_classed(self) -> bool:
+        """Whether the user gives each class its amount."""
+        return isinstance(self.classes, Mapping)
+
+    @property
+    def identity(self) -> str:
+        """The same for sources that are read alike."""
+        return repr(dataclasses.replace(self, section=None))
 
     def option(self, name: str, value: str | float | None = None) -> str:
         """Spell an option as this user would type it: a flag, or a scenario's key."""
@@ -60,10 +84,10 @@ class Source:
         wanted = getattr(self, option)
         if not names:
             raise self.error(f"it holds no {noun}.")
-        if wanted in names:
-            return wanted
         matches = [name for name in names if wanted is None or name.lower() == wanted.lower()]
-        if len(matches) == 1:
+        if len(matches := [wanted] if wanted in names else matches) == 1:
+            self.reading.left_out += [name for name in names if name not in self.reading.left_out]
+            self.reading.use(option, matches[0])
             return matches[0]
         listed = ", ".join(names[:_MOST_NAMES_LISTED])
         if len(names) > _MOST_NAMES_LISTED:

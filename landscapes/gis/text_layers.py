@@ -36,7 +36,7 @@ def read_geojson(file: MapFile) -> tuple[GeoDataFrame, str | None]:
     del text
     if not isinstance(document, dict) or "type" not in document:
         raise source.error("it is JSON, but not GeoJSON.")
-    if source.layer != document.get("name"):
+    if source.layer not in (None, document.get("name")):
         source.choose("layer", [file.name], "layers")
     features = document.get("features", [document])
     if not isinstance(features, list):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from landscapes.gis.fields import place, read_field
+from landscapes.gis.classes import amounts_of, question_codes
+from landscapes.gis.fields import place, read_field, unit_in_name
 from landscapes.gis.layer import Layer, polygons_of
 from landscapes.gis.pixels import tiles
 from landscapes.gis.projection import Projection, no_overlap, out_of_reach
@@ -13,8 +14,9 @@ from landscapes.gis.raster import Raster
 from landscapes.gis.reading import open_map
 from landscapes.gis.shapes import merge_overlaps, spread_polygons
 from landscapes.gis.source import Source
-from landscapes.gis.values import amount_units, refuse_negatives
+from landscapes.gis.values import amount_units, question_outliers, refuse_negatives
 from landscapes.grid import Floats, Grid
+from landscapes.reading.units import parse_amount
 
 _M2_PER_HA = 10_000
 _ROUNDING = 1e-6
@@ -69,7 +71,7 @@ def shrub_on(content: Raster | Layer, grid: Grid, *, allow_empty: bool = False) 
     on_grid_t = shrub.tonnes.sum()
     if shrub.total_t == 0 and not allow_empty:
         raise source.error(
-            f"it holds no shrub: every value is zero or no data ({shrub.description}). Check "
+            f"it holds no stock: every value is zero or no data ({shrub.description}). Check "
             f"{source.option('band' if isinstance(content, Raster) else 'field')} and "
             f"{source.option('nodata')}."
         )
@@ -78,11 +80,11 @@ def shrub_on(content: Raster | Layer, grid: Grid, *, allow_empty: bool = False) 
     if np.isnan(shrub.total_t):
         raise out_of_reach(source)
     if on_grid_t == 0 and not allow_empty:
-        raise source.error("its shrub does not overlap the landscape: there it holds no shrub.")
+        raise source.error("its stock does not overlap the landscape: there it holds no stock.")
     left_out_t = shrub.total_t - on_grid_t
     if left_out_t > _ROUNDING * shrub.total_t:
         source.warn(
-            f"{left_out_t:,.{0 if left_out_t >= 100 else 3}f} t of its shrub "
+            f"{left_out_t:,.{0 if left_out_t >= 100 else 3}f} t of its stock "
             f"({left_out_t / shrub.total_t:.2%}) lie outside the landscape and are left out."
         )
     return shrub
@@ -100,11 +102,16 @@ def _overlaps(content: Raster | Layer, grid: Grid) -> bool:
 
 
 def _from_raster(raster: Raster, grid: Grid) -> Shrub:
-    units, factor = amount_units(raster.source, raster.unit)
-    values = raster.read()
-    refuse_negatives(raster.source, values, raster.place)
+    source = raster.source
+    units, factor = amount_units(source, None if source.is_classed else raster.unit)
+    values = amounts_of(source, raster.read()) if source.is_classed else raster.read()
+    refuse_negatives(source, values, raster.place)
+    if not raster.is_ours:
+        question_outliers(source, values, raster.place)
+        if source.classes is None and not parse_amount(raster.unit or ""):
+            question_codes(source, values, raster.is_classed)
     values *= factor
-    description = f"{raster.shape[0]:,} rows of {raster.shape[1]:,} pixels, as {units}"
+    description = f"{raster.shape[0]:,} rows of {raster.shape[1]:,} pixels"
     bends = Projection(raster.source, raster.crs, grid.crs).bends
     if not bends and (raster.shape, raster.transform) == (grid.shape, grid.transform):
         tonnes = np.nan_to_num(values, copy=False) * (grid.cell_ha if units == "t/ha" else 1)
@@ -128,17 +135,22 @@ def _from_raster(raster: Raster, grid: Grid) -> Shrub:
 def _from_polygons(layer: Layer, grid: Grid) -> Shrub:
     source = layer.source
     if not (shapely.get_dimensions(layer.shapes) == 2).any():
-        raise source.error("it holds points or lines, and shrub needs polygons or a raster.")
-    units, factor = amount_units(source, None)
-    values, origin = read_field(layer)
-    values = values * factor
+        raise source.error("it holds points or lines, and amounts need polygons or a raster.")
     shapes, far = layer.project(grid.crs)
     polygons = polygons_of(shapes)
+    units, factor = amount_units(source, None)
+    values = read_field(layer, polygons, units)
+    named = unit_in_name(field := source.reading.used["field"])
+    if named and ("/" in named) == ("/" in units):
+        units, factor = amount_units(source, named)
+    elif named:
+        source.warn(f"the name {field} suggests {named}, but the field is read as {source.units}.")
+    values *= factor
     stands = values > 0
     unplaced = stands & shapely.is_missing(polygons) & ~far
     if unplaced.any():
         cause = (
-            f"{unplaced.sum():,} of its features hold shrub but have no area, first "
+            f"{unplaced.sum():,} of its features hold stock but have no area, first "
             f"{place(int(unplaced.argmax()))}"
         )
         if units == "t":
@@ -158,12 +170,12 @@ def _from_polygons(layer: Layer, grid: Grid) -> Shrub:
     if areas_ha.sum() - stand_area_ha > _NOTABLE_OVERLAP * stand_area_ha:
         source.warn(
             f"its polygons overlap by {areas_ha.sum() - stand_area_ha:,.2f} ha, "
-            "where their shrub is added together."
+            "where their stock is added together."
         )
     return Shrub(
         tonnes,
         area_ha,
         np.nan if (stands & far).any() else amounts.sum(),
         stand_area_ha,
-        f"{len(shapes):,} polygon{'s' * (len(shapes) != 1)}, {origin}, as {units}",
+        f"{len(shapes):,} polygon{'s' * (len(shapes) != 1)}",
     )

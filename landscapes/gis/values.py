@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
+from pyproj.database import get_units_map
 
 from landscapes.gis.source import Source
 from landscapes.grid import Flags, Floats
@@ -13,17 +14,11 @@ from landscapes.reading.units import counted_in, parse_amount
 # Tells where the value at a flat index lies in the user's file.
 Place = Callable[[int], str]
 
-_HEIGHTS_M = {
-    r"m|met(er|re|ro)s?|m\.?a\.?s\.?l\.?|msnm": 1.0,
-    r"ft|f(oo|ee)t": 0.3048,
-    r"us.?survey.?f(oo|ee)t|ftus|us-ft|foot_us": 1200 / 3937,
-    "km": 1000.0,
-    "dm": 0.1,
-    "cm": 0.01,
-}
 _NINES = (99, 999, 9999, 99999, 999999)
-_INTEGER_ENDS = (-(2**31), -(2**31) + 1, -32768, -32767, 32767, 65535, 2**31 - 1, 2**32 - 1)
+_INTEGER_ENDS = (2**15, 2**16, 2**31, 2**32)
 _HUGE = 1e19
+_ODD_RATIO, _STRAY_RATIO = 20, 100
+NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 GROUPED_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -39,6 +34,9 @@ def amount_units(source: Source, stated: str | None) -> tuple[str, float]:
             f"{option('units', typed)} is not a known unit. Give a mass such as t or kg, alone or "
             f"per ha, m2, km2 or acre. For individuals, m3 or the like, also give {count}."
         )
+    source.reading.units["amount"] = (stated if known else typed) or ""
+    if own:
+        source.reading.units["amount"] += f", at {own[1]:g} t each"
     if known is None:
         if said is None:
             raise source.error(
@@ -59,17 +57,28 @@ def amount_units(source: Source, stated: str | None) -> tuple[str, float]:
     return known
 
 
-def _look_up(word: str, table: dict[str, float]) -> float | None:
-    word = word.replace(" ", "")
-    word = word.lower() if word == "T" else word
-    return next((size for pattern, size in table.items() if re.fullmatch(pattern, word)), None)
+def length_m(unit: str) -> float | None:
+    """Return the metres in a unit of length such as "US survey feet" or "100 km", if it is one."""
+
+    def plain(name: str) -> str:
+        name = name.lower().replace("meter", "metre").replace("metro", "metre")
+        return re.sub(r"[^a-z]|(?<=[el])s$", "", name.replace("feet", "foot"))
+
+    sizes = {"masl": 1.0, "msnm": 1.0, "mile": 1609.344, "ftus": 1200 / 3937, "footus": 1200 / 3937}
+    for known in get_units_map(auth_name="EPSG", category="linear").values():
+        sizes |= {plain(n): known.conv_factor for n in (known.name, known.proj_short_name) if n}
+    times = NUMBER.match(unit)
+    name = unit[times.end() :] if times else unit
+    size_m = None if re.search(r"\d|Mm|^nm", name) else sizes.get(plain(name))
+    return size_m and size_m * float(times[0] if times else 1)
 
 
 def height_factor(source: Source, stated: str | None) -> float:
     """Return the factor that turns the file's heights into metres."""
-    factor = _look_up(stated.lower(), _HEIGHTS_M) if stated else 1.0
+    factor = length_m(stated) if stated else 1.0
     if factor is None:
         source.warn(f"it states the unit '{stated}', and is read as metres.")
+    source.reading.units["height"] = stated if stated and factor else "m"
     return factor or 1.0
 
 
@@ -80,49 +89,84 @@ def is_nodata(stored: NDArray, nodata: float) -> Flags:
     return stored == (stored.dtype.type(nodata) if stored.dtype.kind == "f" else nodata)
 
 
-def refuse_undeclared_nodata(
-    source: Source, stored: NDArray, missing: Flags, place: Place, *, declared: bool
-) -> None:
-    """Refuse a lowest or highest value that is a customary mark for no data."""
+def without_nodata(
+    source: Source, stored: NDArray, missing: Flags, declared: list[float], place: Place
+) -> Floats:
+    """Return values with NaN for no data. A customary mark that nobody names is refused."""
+    fills = [*declared, *source.fills]
+    source.reading.nodata = list(dict.fromkeys(f"{fill:.10g}" for fill in fills))
+    missing = missing | np.isnan(stored)
+    for fill in fills:
+        missing |= is_nodata(stored, fill)
     present = stored[~missing]
-    if not present.size:
+    for end in (present.min(), present.max()) if present.size else ():
+        value = float(end)
+        is_top = stored.dtype.kind in "iu" and value == np.iinfo(stored.dtype).max
+        is_sure = abs(value) >= _HUGE or (value < -999 and _is_customary(value))
+        if not is_sure and (_vouched(source) or not _is_customary(value)):
+            continue
+        # Real values have neighbours. Marks stand together, far from all the rest.
+        near = present / value > 0.5
+        marks = np.unique(present[near]).tolist()
+        stand_apart = not near.all() and marks[-1] - marks[0] <= 8
+        if is_sure or stand_apart or (is_top and not fills):
+            marks = marks if stand_apart and not is_sure else [value]
+            cause = "looks like a no-data value that the file does not declare"
+            raise source.error(_question(source, stored, marks, cause, place))
+    return np.where(missing, np.nan, stored.astype(np.float64, copy=False))
+
+
+def question_outliers(source: Source, densities: Floats, place: Place) -> None:
+    """Question densities that a wide gap parts from the rest. Refuse a few that are far off."""
+    present = densities[densities > 0]
+    if not present.size or _vouched(source):
         return
-    for value in (present.min(), present.max()):
-        if _marks_nodata(value, present, declared or source.nodata is not None):
-            marked = (stored == value) & ~missing
-            typed = float(value) if abs(value) >= _HUGE else int(value)
-            fix = f"Give {source.option('nodata', typed)}"
-            if 0 < value < _HUGE:
-                fix += f", or {source.option('nodata', float('nan'))} if the value is real"
-            raise source.error(
-                f"{typed} looks like a no-data value that the file does not declare. It fills "
-                f"{marked.sum():,} of {marked.size:,} places, first at "
-                f"{place(int(marked.argmax()))}. {fix}."
-            )
+    powers = np.frexp(present)[1]
+    used = np.flatnonzero(np.bincount(powers - powers.min())) + powers.min()
+    for power in used[1:][np.diff(used) > 3][::-1]:
+        high = present[powers >= power]
+        rest = present[powers < power].max()
+        ratio, are_few = high.min() / rest, high.size < present.size / 2
+        if (ratio >= _ODD_RATIO and are_few) or (ratio >= _STRAY_RATIO and not np.ptp(high)):
+            cause = f"is far outside the rest of the map, which goes up to {rest:g}"
+            question = _question(source, densities, np.unique(high)[:5].tolist(), cause, place)
+            if ratio >= _STRAY_RATIO and are_few:
+                raise source.error(question)
+            source.warn(question)
 
 
-def _marks_nodata(value: np.number, present: NDArray, declared: bool) -> bool:
-    number = float(value)
-    if abs(number) >= _HUGE or (number < 0 and (number in _INTEGER_ENDS or -number in _NINES[2:])):
-        return True
-    if declared:
-        return False
-    if present.dtype.kind in "iu" and number == np.iinfo(present.dtype).max:
-        return True
-    if number in (*_INTEGER_ENDS, *_NINES[2:]) or -number in _NINES:
-        # Real values have neighbours; a mark stands far from all the rest.
-        others = present[present != value]
-        return bool(others.size) and not (others / number > 0.5).any()
-    return False
+def _is_customary(value: float) -> bool:
+    size = abs(value)
+    near_an_end = any(0 <= end - size <= 8 for end in _INTEGER_ENDS) or 251 <= value <= 255
+    return not value % 1 and (near_an_end or (size in _NINES and value != 99))
+
+
+def _vouched(source: Source) -> bool:
+    """Tell whether the user says that odd values are real, or codes that they will translate."""
+    return bool(np.isnan(source.fills).any()) or source.is_classed
+
+
+def _question(source: Source, values: NDArray, marks: list[float], cause: str, place: Place) -> str:
+    marked = np.isin(values, marks)
+    typed = [f"{mark:.10g}" for mark in (*source.fills, *marks)]
+    fix = " ".join(f"--nodata {each}" for each in typed)
+    if source.section:
+        fix = f"{source.option('nodata')} = " + (f"[{', '.join(typed)}]" if typed[1:] else typed[0])
+    if -999 <= marks[0] < _HUGE:
+        fix += f", or {source.option('nodata', 'nan')} if the value is real"
+    return (
+        f"{marks[0]:.10g} {cause}. It fills {marked.sum():,} of {marked.size:,} places, first at "
+        f"{place(int(marked.argmax()))}. Give {fix}."
+    )
 
 
 def refuse_negatives(source: Source, values: Floats, place: Place) -> None:
-    """Refuse negative shrub."""
+    """Refuse negative amounts."""
     negative = values < 0
     if negative.any():
         lowest = int(np.nanargmin(values))
         raise source.error(
-            f"shrub cannot be negative, but {negative.sum():,} of its values are, down to "
+            f"an amount cannot be negative, but {negative.sum():,} of its values are, down to "
             f"{values.flat[lowest]:g} at {place(lowest)}. If that value marks missing data, give "
             f"it as {source.option('nodata')}."
         )

@@ -6,6 +6,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 _collectors: ContextVar[tuple[list["Reading"], ...]] = ContextVar("collectors", default=())
+# Runs share a landscape without reading its maps again, so they look up those readings here.
+LATEST: dict[str, "Reading"] = {}
 
 
 @dataclass
@@ -31,8 +33,10 @@ class Reading:
         self.used[purpose] = " + ".join(names)
         self.left_out = [name for name in self.left_out if name not in names]
 
-    def announce(self) -> "Reading":
-        """Hand this to everyone who is collecting."""
+    def announce(self, identity: str | None = None) -> "Reading":
+        """Hand this to everyone who is collecting, and keep it in ``LATEST`` if it has a name."""
+        if identity:
+            LATEST[identity] = self
         for readings in _collectors.get():
             readings.append(self)
         return self

@@ -8,6 +8,7 @@ from importlib import import_module
 import typer
 
 from landscapes.errors import InputError
+from scenarios.cli.readings import telling_readings
 
 # Each is a module of this package with a function named `command`.
 COMMANDS: tuple[str, ...] = (
@@ -52,7 +53,8 @@ def main() -> None:
     # As an exception, a polite kill lets half-written folders be cleared away.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:
-        app(prog_name="guayule")
+        with telling_readings(quiet="--json" in sys.argv):
+            app(prog_name="guayule")
     except InputError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from scenarios.cli.options import Plugins, ScenarioName, Seed, Settings, load_scenario
+from scenarios.cli.readings import telling_readings
 
 
 def command(
@@ -35,7 +36,8 @@ def command(
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with suppress(KeyboardInterrupt), listen(port) as listener:
-        scenario = load_scenario(name, settings, seed, plugins)
-        # Faults in its maps or rules then end the command, and no tab waits for the compiler.
-        scenario.build().step()
+        with telling_readings():
+            scenario = load_scenario(name, settings, seed, plugins)
+            # Faults in its maps or rules end the command, and no tab waits for the compiler.
+            scenario.build().step()
         serve(scenario, listener, announce)

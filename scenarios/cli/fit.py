@@ -21,7 +21,7 @@ def command(
         Path,
         typer.Argument(
             metavar="TABLE",
-            help="CSV, TSV or xlsx with the year, the catch, and an index, effort or inventories. "
+            help="A table with the year, the catch, and an index, effort or inventories. "
             "Or the folder of a run, to fit its harvest and daily take.",
         ),
     ],
@@ -92,7 +92,7 @@ def command(
         list[str] | None, _flag("HEADER", "Effort, in place of an index. Several are summed.")
     ] = None,
     stock_column: Annotated[
-        list[str] | None, _flag("HEADER", "Inventories of the stock. Several are summed.")
+        list[str] | None, _flag("HEADER", "Inventories, or none. Several are summed.")
     ] = None,
     se_scale: Annotated[
         str | None,

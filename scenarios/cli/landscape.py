@@ -47,10 +47,17 @@ def command(
         str | None, typer.Option(help="The layer, NetCDF variable or map in a zip.")
     ] = None,
     field: Annotated[
-        str | None, typer.Option(help="The attribute with the shrub, or one number for all.")
+        str | None, typer.Option(help="The attribute with the amount, or one number for all.")
     ] = None,
     band: Annotated[int | None, typer.Option(help="The band, from 1, or a NetCDF year.")] = None,
-    nodata: Annotated[float | None, typer.Option(help="A value that means no data.")] = None,
+    nodata: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Values that mean no data. nan: all others are real."),
+    ] = None,
+    classes: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE=AMOUNT,...", help="The amount in each class of a classed map."),
+    ] = None,
     encoding: Annotated[
         str | None, typer.Option(help="The encoding of the file's text, such as cp1252.")
     ] = None,
@@ -69,7 +76,10 @@ def command(
 
     if t_per_unit is not None and not 0 < t_per_unit < float("inf"):
         raise InputError(f"--t-per-unit must be above 0, not {t_per_unit:g}.")
-    source = Source(file, units, crs, layer, field, band, nodata, encoding, t_per_unit=t_per_unit)
+    fills = [_number(text, "--nodata -9999") for each in nodata or () for text in each.split(",")]
+    source = Source(
+        file, units, crs, layer, field, band, fills, encoding, None, t_per_unit, _classes(classes)
+    )
     inputs = files_of(source)
 
     def check_outputs() -> None:
@@ -95,10 +105,30 @@ def command(
                 "capacity_t": found.shrub.tonnes.sum(),
                 "stand_area_ha": found.shrub.stand_area_ha,
                 "crs": found.grid.crs,
+                "readings": [vars(source.reading)],
             }
         )
     else:
         _print_reading(found, file, [path for path in (out, preview) if path])
+
+
+def _number(text: str, example: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"'{text}' is not a number. Write it as in {example}.") from None
+
+
+def _classes(given: list[str] | None) -> dict[str, float] | str | None:
+    if not given or given == ["none"]:
+        return given[0] if given else None
+    amounts, example = {}, "--classes 52=2.5,71=0.8"
+    for pair in ",".join(given).split(","):
+        code, _, text = (part.strip() for part in pair.rpartition("="))
+        if not code or code in amounts or not 0 <= _number(text, example) < float("inf"):
+            raise InputError(f"--classes {pair}: give each class one amount, as in {example}.")
+        amounts[code] = float(text)
+    return amounts
 
 
 def _check_output(
@@ -130,7 +160,7 @@ def _draw(found: "Survey", file: Path) -> bytes:
 def _print_reading(found: "Survey", file: Path, written: list[Path]) -> None:
     shrub, grid = found.shrub, found.grid
     lines = {
-        "Read": f"{file}: {shrub.description}",
+        "Map": f"{file}: {shrub.description}",
         "CRS": found.map_crs,
         "Extent": found.map_extent,
         "Stands": f"{_amount(shrub.stand_area_ha)} ha",

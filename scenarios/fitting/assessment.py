@@ -53,6 +53,7 @@ class Assessment(Fit):
     def summary(self) -> dict[str, Any]:
         """Return what ``guayule fit --json`` prints."""
         summary = {name: getattr(self, name) for name in (*_HEADLINE, *_FURTHER)}
+        summary["readings"] = [vars(reading) for reading in self.source.readings]
         summary |= {"caveat": self.caveat, "unit": self.source.unit, "years": self.series.years}
         summary |= {"stock_start": self.stock[:-1], "stock_end": self.stock[1:]}
         if self.tracking and self.source.true_stock is not None:

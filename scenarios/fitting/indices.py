@@ -11,9 +11,9 @@ from scenarios import tables
 from scenarios.tables import Cells, Column
 from scenarios.tables.headers import Header
 
-INDEX = Column(
-    "index", (*tables.INDEX_WORDS, *tables.TAKE_WORDS), required=False, blanks=True, several=True
-)
+# CMSY's bt may be biomass, which is an index of itself.
+_INDEX_WORDS = (*tables.INDEX_WORDS, *tables.TAKE_WORDS, "bt")
+INDEX = Column("index", _INDEX_WORDS, required=False, blanks=True, several=True)
 _ERROR = Column("standard error", blanks=True)
 _ERROR_WORDS = {*listed("se, cv, sd, stderr, stdev, sem, error, err, sigma, logse, logsd, selog")}
 _LOG_WORDS = {*listed("log, ln, logse, logsd, selog")}

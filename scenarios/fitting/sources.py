@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike
 from abm.aggregate import Series
 from abm.aggregate.growth import Array
 from landscapes.errors import InputError
+from landscapes.reading.record import Reading
+from landscapes.reading.units import starts_unit
+from landscapes.reading.words import key_words
 from scenarios import tables
 from scenarios.fitting.indices import INDEX, index_headers, read_errors
 from scenarios.results.folder import read_manifest
@@ -18,7 +21,7 @@ from scenarios.tables import Cells, Column, TableOptions
 
 # Such a header names a time of year, so it is used only when the user names it and its time.
 _STOCK_WORDS = tuple(word for word in tables.STOCK_WORDS if not word.endswith(" end"))
-_CATCH = Column("catch", tables.CATCH_WORDS)
+_CATCH = Column("catch", (*tables.CATCH_WORDS, "ct"))
 _EFFORT = Column("effort", tables.EFFORT_WORDS, required=False, blanks=True)
 _STOCK = Column("stock", _STOCK_WORDS, required=False, blanks=True)
 _RUN_COLUMNS = (
@@ -38,6 +41,7 @@ class Source:
         observed: What the observations are, in words.
         true_stock: In a run, the spatial model's stock on the dates of ``Fit.stock``.
         warnings: What the model leaves out of this record.
+        readings: The columns and units that were used, and those left out.
     """
 
     path: Path
@@ -46,6 +50,7 @@ class Source:
     observed: str
     true_stock: Array | None = None
     warnings: tuple[str, ...] = ()
+    readings: tuple[Reading, ...] = ()
 
     def until(self, year: int) -> Self:
         """Return the source without the years after one."""
@@ -64,21 +69,18 @@ def read_table(
     *,
     with_errors: bool = False,
     se_scale: str | None = None,
+    last_year: int | None = None,
 ) -> Source:
-    """Read the catch, with indices or effort, inventories, or both.
+    """Read the catch, with indices or effort, inventories, or both, up to any last year.
 
     ``with_errors`` also reads the indices' standard errors, on the scale ``se_scale`` if given.
     """
-    named = {name for name, headers in options.names.items() if headers not in ("none", ["none"])}
+    named = set(filter(options.chooses, ("index", "effort")))
     if {"index", "effort"} <= named:
         raise InputError("Give --index-column or --effort-column, not both.")
-    unwanted = {{"index": "effort", "effort": "index"}.get(name) for name in named}
-    columns = [
-        column
-        for column in (_CATCH, INDEX, _EFFORT, _STOCK)
-        if column.name in options.names or column.name not in unwanted
-    ]
-    table = tables.open_table(path, columns, options)
+    off = dict.fromkeys({"index", "effort"} - named if named else (), "none")
+    options = replace(options, names={**options.names, **off})
+    table = tables.open_table(path, [_CATCH, INDEX, _EFFORT, _STOCK], options)
     table.check_years()
     if not table.found.keys() & {"index", "effort", "stock"}:
         raise InputError(
@@ -106,8 +108,17 @@ def read_table(
     if "stock" in table.found and np.isfinite(stock := table.numbers(_STOCK)).any():
         given["inventory"] = _in_unit_of_catch(stock, table, path)
         observed.append(f"inventories at the {stock_at} of their years")
-    series = _series(path, table.years, catch, **given)
-    return Source(path, series, table.unit(_CATCH), " and ".join(observed), None, warnings)
+    kept = table.years <= max(table.years.min(), np.inf if last_year is None else last_year)
+    series = _series(path, table.years[kept], catch[kept], **_rows(given, kept))
+    unit = table.unit(_CATCH)
+    unit = unit if starts_unit(key_words(unit or "")) else None
+    return Source(path, series, unit, " and ".join(observed), None, warnings, (table.reading,))
+
+
+def _rows(given: Any, kept: Any) -> Any:
+    if isinstance(given, dict):
+        return {name: _rows(values, kept) for name, values in given.items()}
+    return given[kept] if isinstance(given, np.ndarray) else given
 
 
 def read_run(folder: Path) -> Source:
@@ -130,7 +141,9 @@ def read_run(folder: Path) -> Source:
     unseen = "This run has planting or other losses. The fit knows of neither, and absorbs them."
     warnings = (unseen,) if annual[["planted_t", "lost_t"]].to_numpy().any() else ()
     observed = "daily take over each year's harvest"
-    return Source(folder, series, "t", observed, true_stock, warnings)
+    used = {"year": "year", "catch": "harvest_t", "index": "kg_per_worker_day"}
+    reading = Reading(path.name, used, {"catch": "t"}).announce()
+    return Source(folder, series, "t", observed, true_stock, warnings, (reading,))
 
 
 def _series(path: Path, years: ArrayLike, catch: ArrayLike, **observations: Any) -> Series:

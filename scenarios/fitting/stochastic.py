@@ -91,6 +91,7 @@ class StochasticAssessment:
             "catch_error": fit.catch_error,
             "indices": [each.name for each in self.series.indices],
             "unit": self.source.unit,
+            "readings": [vars(reading) for reading in self.source.readings],
             "years": self.series.years,
             "stock_start": self.stock[:-1],
             "stock_end": self.stock[1:],

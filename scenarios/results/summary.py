@@ -15,6 +15,7 @@ from abm.ledger import Aggregate
 from landscapes.landscape import Landscape
 from landscapes.parameters import Parameters
 from scenarios.results.agreement import fit_to_record
+from scenarios.results.readings import readings_of
 from scenarios.results.text import to_json
 from scenarios.schema.borrowing import borrowed
 from scenarios.schema.scenario import Scenario
@@ -70,6 +71,7 @@ def summarise(
         "seeds": {"run": scenario.seed, "landscape": scenario.landscape.seed},
         "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
         "inputs": _inputs(scenario.origin.checksums | map_checksums),
+        "readings": readings_of(scenario),
     }
     return json.loads(to_json(summary))
 

@@ -13,6 +13,13 @@ from scenarios.schema.scenario import SCENARIO_FORMAT
 from scenarios.tables import decode
 
 MAX_BYTES = 16_000_000
+# Text pasted from a page or a letter brings spaces that look plain, and marks of no width.
+_STRING_OR_ODD_SPACE = re.compile(
+    r"""("{3}(?:[^\\]|\\.)*?(?:"{3,5}|\Z)|'{3}.*?(?:'{3,5}|\Z)"""
+    r"""|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|#[^\n]*)"""
+    r"|[\xa0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff]",
+    re.DOTALL,
+)
 _BACKSLASH_FIX = 'In a path, write / for each backslash, as in "data/stands.gpkg".'
 
 
@@ -114,6 +121,7 @@ def _read(path: Path) -> dict[str, Any]:
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"{path}: a scenario file may hold at most {MAX_BYTES:,} bytes.")
     text = re.sub(r"\r\n?", "\n", decode(path.read_bytes(), path))
+    text = _STRING_OR_ODD_SPACE.sub(lambda found: found[1] or " " * found[0].isspace(), text)
     try:
         table = tomllib.loads(text)
     except RecursionError:

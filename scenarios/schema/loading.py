@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from landscapes.errors import InputError
+from landscapes.reading.record import collecting
 from scenarios.checksums import checksum
 from scenarios.schema.borrowing import is_elsewhere
 from scenarios.schema.files import Layer, read_layers, with_paths
@@ -51,11 +52,12 @@ def load(
         layers.append(Layer(label, with_paths(nest(changes), Path(), label)))
     sources = trace(origin.sources, layers[isinstance(scenario, Scenario) :])
     table: Table = {}
-    for layer in layers:
-        if _patches_years(layer.table):  # the years must be there to be patched
-            files += read_tables(table, layers)
-        table = merge(table, layer.table, Scenario)
-    files += [layer.path for layer in layers if layer.path] + read_tables(table, layers)
+    with collecting() as readings:
+        for layer in layers:
+            if _patches_years(layer.table):  # the years must be there to be patched
+                files += read_tables(table, layers)
+            table = merge(table, layer.table, Scenario)
+        files += [layer.path for layer in layers if layer.path] + read_tables(table, layers)
     for key in ("format", "extends"):
         if changes and key in changes:
             raise InputError(f"{key} can be set only in the scenario file.")
@@ -64,7 +66,8 @@ def load(
     except ValidationError as error:
         raise explain(error, layers) from None
     checksums = origin.checksums | {path.absolute(): checksum(path) for path in files}
-    loaded._origin = Origin(origin.name, origin.changes | dict(changes or {}), checksums, sources)
+    changed, read = origin.changes | dict(changes or {}), (*origin.readings, *readings)
+    loaded._origin = Origin(origin.name, changed, checksums, sources, read)
     if is_elsewhere(loaded) and source_of(sources, ["fitted"]) not in (OWN, None):
         return loaded.model_copy(update={"fitted": ()})  # they were fitted to another's record
     return loaded

@@ -13,6 +13,7 @@ from abm.model import HarvestModel
 from landscapes.errors import InputError
 from landscapes.landscape import Landscape
 from landscapes.parameters import parameter, refuse
+from landscapes.reading.record import Reading
 from landscapes.resource import Resource
 from landscapes.zones import Zones, no_such
 from scenarios.records.settings import RecordsFile
@@ -32,12 +33,14 @@ class Origin:
         changes: The keys set on top of it.
         checksums: The SHA-256 of each scenario file, table and plug-in that was read.
         sources: By key, the bundled scenario that set it, or "" if the user did.
+        readings: What was read from each table.
     """
 
     name: str = "scenario"
     changes: dict[str, Any] = field(default_factory=dict)
     checksums: dict[Path, str] = field(default_factory=dict)
     sources: dict[Place, str] = field(default_factory=dict, repr=False)
+    readings: tuple[Reading, ...] = ()
 
 
 class _Named(BaseModel):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from landscapes.errors import InputError, suggest
 from landscapes.reading.record import Reading
-from landscapes.reading.units import convert, mentions_other_unit, parse_mass
+from landscapes.reading.units import convert, mentions_other_unit, parse_amount, parse_mass
 from landscapes.reading.words import key_words, listed, quoted
 from scenarios.tables.columns import Column, TableOptions
 from scenarios.tables.headers import YEAR, Header, check_named, choose
@@ -104,7 +104,8 @@ class Cells:
                 "so they cannot be summed. Put the unit in brackets after each header."
             )
         own, assumed = self._options.own_unit, column.unit
-        if own and assumed and (mass := parse_mass(key_words(assumed), own)):
+        counts_tonnes = not own or parse_amount(own[0]) == ("t", 1)
+        if own and assumed and not counts_tonnes and (mass := parse_mass(key_words(assumed), own)):
             assumed = "/".join((own[0], *mass[1]))
         if said := stated[0] or (assumed and f"{assumed}, as the header states none"):
             self.reading.units[purpose] = said

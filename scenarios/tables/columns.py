@@ -10,7 +10,7 @@ from landscapes.reading.units import convert as convert
 from landscapes.reading.words import listed
 
 YEAR_WORDS = listed("year, years, yr, calendar year, harvest year, año, años, anio, anno")
-DATE_WORDS = listed("date, fecha, season, temporada")
+DATE_WORDS = listed("date, fecha, season, temporada, fishing year, fishing season")
 CATCH_WORDS = listed(
     "catch, catches, harvest, harvests, harvested, shrub, shrub harvest, shrub harvested, "
     "landings, yield, captura, capturas, cosecha, cosechas, arbusto, cosecha de arbusto, "
@@ -91,6 +91,11 @@ class TableOptions:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"{self._key('decimal')} must be '.' or ',', not {self.decimal!r}.")
+
+    def chooses(self, name: str) -> bool:
+        """Tell whether the user names a header for a column, and does not switch it off."""
+        given = self.names.get(name, "")
+        return "".join(given).strip().lower() not in ("none", "")
 
     def _key(self, option: str) -> str:
         return f"{self.section}.{option}" if self.section else f"--{option}"

@@ -21,7 +21,8 @@ _DAILY = {"daily", "diario", "diaria", "day"}
 _REMARKS = listed(
     "cv, se, sd, error, low, lower, high, upper, min, max, id, name, code, type, note, notes, "
     "source, comment, nota, notas, fuente, nombre, tipo, value, cost, price, rate, ratio, share, "
-    "per, area, date, year, month, unit, units, quota, limit, target, cumulative, log, ln, var"
+    "per, area, date, year, month, unit, units, quota, limit, target, cumulative, log, ln, var, "
+    "predicted, pred, fitted, residual, ci, lci, uci, std, stderr, sdlog, logse, sigma"
 )
 
 
@@ -100,7 +101,7 @@ def candidates(
     """Return the headers that could be each column. The year is among them."""
     named = {
         name: [header for text in texts for header in _named(headers, text)]
-        for name, texts in typed_headers(headers, options).items()
+        for name, texts in _typed(headers, options).items()
     }
     free = [h for h in headers if not any(h in found for found in named.values())]
     years = [h for h in free if h.name in _aliases(YEAR)] or [h for h in free if h.is_time]
@@ -115,7 +116,7 @@ def candidates(
 
 def check_named(headers: Sequence[Header], options: TableOptions, place: str) -> None:
     """Refuse a header that the user names, unless the table has exactly one such."""
-    for name, texts in typed_headers(headers, options).items():
+    for name, texts in _typed(headers, options).items():
         key, found = options._column_key(name), [_named(headers, text) for text in texts]
         for text, each in zip(texts, found, strict=True):
             if not each:
@@ -146,17 +147,18 @@ def choose(
             f"Name it with {key}."
         )
     fits = [header for header in found if header.fits(column) or column is YEAR]
-    if not found or name in options.names or column.several or found == fits[:1]:
+    are_distinct = len({header.text for header in found}) == len(found)
+    if name in options.names or (column.several and are_distinct) or found == fits[:1]:
         return found
     for header in fits:
         others = [other for other in found if other != header]
         if (len(fits) == 1 and "total" in words(header.text)) or is_sum(header, others):
             return [header]
-    if len({header.text for header in found}) < len(found):
+    if not are_distinct:
         fix = "Rename all but one."
     else:
         fix = f"Name one with {key}"
-        if found[1:] and not column.text and not column.blanks:
+        if found[1:] and not column.text and (column.required or column.unit == "t"):
             fix += f', or sum several, as in "{found[0].text}+{found[1].text}"'
         fix += "." if column.required else ', or give "none" to leave it out.'
     cause = f"{place}: the {name} column is ambiguous: {_listing(found)} could be it. {fix}"
@@ -168,7 +170,7 @@ def choose(
     raise InputError(cause)
 
 
-def typed_headers(headers: Sequence[Header], options: TableOptions) -> dict[str, list[str]]:
+def _typed(headers: Sequence[Header], options: TableOptions) -> dict[str, list[str]]:
     """Return the headers that the user typed for each column: none if it is switched off."""
     whole = {header.text for header in headers}
     return {

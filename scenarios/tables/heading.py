@@ -3,20 +3,21 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import chain, islice
 from pathlib import Path
 
 from landscapes.errors import InputError
 from landscapes.reading.units import parse_mass, starts_unit
 from landscapes.reading.words import key_words
 from scenarios.tables.columns import Column, TableOptions
-from scenarios.tables.headers import Header, candidates, typed_headers
+from scenarios.tables.headers import Header, candidates
 from scenarios.tables.numbers import is_blank
 from scenarios.tables.sheets import HEADER_WITHIN_ROWS, Sheet, read_bytes, text_sheets, turned
 from scenarios.tables.workbooks import WORKBOOK_STARTS, workbook_sheets
 
 FIGURE = re.compile(r"[^\w]*\d")
 NOTE = re.compile(r"\s*(#+(\s|$)|(sources?|notes?|fuentes?|notas?)\b)", re.IGNORECASE)
+_YEAR_FIRST = re.compile(r"(1[5-9]|2[01])\d\d([-/]\d+)?")
 _HEADER_WITHIN_CELLS = 50_000
 _LONGEST_HEADER = 200
 
@@ -89,7 +90,7 @@ def _best_heading(
         complete = needed <= found.keys() and len(headers) > bool(columns)
         plain = {c.name for c in columns if any(h.fits(c) for h in found.get(c.name, ()))}
         plain |= found.keys() & {"year", *options.names}
-        named = {name for name, texts in typed_headers(headers, options).items() if texts}
+        named = set(filter(options.chooses, options.names))
         is_plain = needed | named <= plain and len(plain) > yearly
         wordy = sum(not FIGURE.match(header.text) for header in headers)
         score = (complete * (1 + is_plain), len(found), wordy)
@@ -104,6 +105,13 @@ def _best_heading(
         settled = bool(best and best.score[0])
         if seen > _HEADER_WITHIN_CELLS or (settled and has_figures and not NOTE.match(texts[0])):
             break
+        if above and yearly and not settled and _YEAR_FIRST.fullmatch("".join(texts[:1])):
+            # R and pandas save the names of rows, which may be years, under no header.
+            shift = len(texts) > above.width
+            names = {0: "year"} | {h.position + shift: h.text for h in above.headers}
+            filled = [names.get(at, "") for at in range(above.width + shift)]
+            if (named := heading(above.first, above.last, filled, filled)).score[0]:
+                return [named]
         if all(map(is_blank, texts)):
             continue
         if sheet.delimiter == " " and texts[0] == "#":  # as NumPy saves a header
@@ -114,7 +122,7 @@ def _best_heading(
             best = row
         elif above and not has_figures and not NOTE.match(texts[0]) and (yearly or not settled):
             labels = [*texts, *[""] * above.width]
-            pair = heading(above.first, number, list(_stacked(above, texts)), labels)
+            pair = heading(above.first, number, list(_stacked(above, row)), labels)
             if pair.score[0] and len(above.headers) + above.headers[0].position > 1:
                 row = pair
                 best = pair if best is above or not settled else best
@@ -123,20 +131,24 @@ def _best_heading(
     return [best] if best else []
 
 
-def _stacked(above: Heading, below: list[str]) -> Iterator[str]:
+def _stacked(above: Heading, below: Heading) -> Iterator[str]:
     """Join a row to the header above it, where one cell may span several, as merged cells do."""
-    tops = {header.position: header for header in above.headers}
-    spans: list[tuple[str, str]] = []
-    top = ""
-    for at, (text, _) in enumerate(zip_longest(below, range(above.width), fillvalue="")):
-        top, text = tops[at].text if at in tops else top, "" if is_blank(text) else str(text)
-        time = next((h.text for h in (tops.get(at), Header.parse(at, text)) if h and h.is_time), "")
-        top = "" if time else top
-        spans.append((time, "") if time else (top if text or at in tops else "", text))
-    for top, text in spans:
-        if not top or not text or top == text:
-            yield top or text
-        elif starts_unit(key_words(text)) or sum(top == other for other, _ in spans[:500]) == 1:
-            yield f"{top} ({text.strip('()[]')})"
+    tops, lows = (
+        {h.position: h for h in row.headers if not is_blank(h.text)} for row in (above, below)
+    )
+    known_tops, known_lows = (set(chain(*row.found.values())) for row in (above, below))
+    top = None
+    for at in range(max(above.width, below.width)):
+        top, low = tops.get(at, top), lows.get(at)
+        both_known = top in known_tops and low in known_lows
+        if time := next((h for h in (tops.get(at), low) if h and h.is_time), None):
+            top = None
+            yield time.text
+        elif not (top and low) or top.text == low.text or (both_known and at not in tops):
+            yield next((h.text for h in (low, tops.get(at)) if h), "")
         else:
-            yield f"{top} {text}"
+            beside = (tops[to].text for to in (at - 1, at + 1) if to in tops)
+            spans = at not in tops or top.text in beside or (at + 1 in lows and at + 1 not in tops)
+            is_name = not both_known and (spans or low in known_lows)
+            is_name &= not starts_unit(key_words(low.text))
+            yield f"{top.text} {low.text}" if is_name else f"{top.text} ({low.text.strip('()[]')})"

@@ -1,66 +1,49 @@
-"""The sheets of an xlsx workbook."""
+"""The sheets of an xlsx, ods or xls workbook."""
 
 import io
 import zipfile
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache, partial
 from pathlib import Path
-from xml.parsers.expat import ExpatError
+from typing import Any
 
-from python_calamine import (
-    CalamineError,
-    CalamineSheet,
-    CalamineWorkbook,
-    SheetTypeEnum,
-    SheetVisibleEnum,
-)
+import xlrd
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from landscapes.errors import InputError, suggest
 from scenarios.tables.columns import TableOptions
 from scenarios.tables.sheets import Cell, Row, Sheet
-from scenarios.tables.xlsx_survey import Faults, Survey
+from scenarios.tables.workbook_survey import Faults, survey
 
-WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_DAMAGE = (
-    CalamineError,
-    EOFError,
-    ExpatError,
-    LookupError,
-    OSError,
-    RuntimeError,
-    ValueError,
-    zipfile.BadZipFile,
-    zlib.error,
-)
+_ZIP, _XLS = WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# Whether each sheet is visible, by its name, and what yields a named sheet's rows.
+_Book = tuple[dict[str, bool], Callable[[str], Iterator[Row]]]
 
 
 def workbook_sheets(data: bytes, path: Path, options: TableOptions) -> list[Sheet]:
     """Return the sheet that the user named, or else all the visible ones."""
     with _refusing_damage(path):
-        survey = Survey(zipfile.ZipFile(io.BytesIO(data)), path)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    if options.sheet is None:
-        names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        visible, rows = _zipped(data, path) if data.startswith(_ZIP) else _xls(data)
+    wanted, key = options.sheet, options._key("sheet")
+    if wanted is None:
+        names = [name for name in visible if visible[name]]
     else:
-        wanted = options.sheet.strip().casefold()
-        names = [sheet.name for sheet in sheets if sheet.name.strip().casefold() == wanted]
-        if not names:
-            raise InputError(
-                f"{path} has no sheet {options.sheet!r} ({options._key('sheet')}). "
-                + suggest(options.sheet, book.sheet_names)
-            )
+        names = [name for name in visible if name.strip().casefold() == wanted.strip().casefold()]
     if not names:
-        raise InputError(f"{path} has no visible sheet. Name one with {options._key('sheet')}.")
+        cause = "visible sheet" if wanted is None else f"sheet {wanted!r}"
+        raise InputError(f"{path} has no {cause} ({key}). {suggest(wanted or '', visible)}")
+    return [Sheet(f"{path}, sheet {name!r}", partial(rows, name), name=name) for name in names]
 
-    places = {name: f"{path}, sheet {name!r}" for name in names}
+
+def _zipped(data: bytes, path: Path) -> _Book:
+    check_sheet = survey(zipfile.ZipFile(io.BytesIO(data)), path)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     @lru_cache(maxsize=1)
     def load(name: str) -> tuple[Faults, CalamineSheet]:
         with _refusing_damage(path):
-            return survey.check_sheet(name, places[name]), book.get_sheet_by_name(name)
+            return check_sheet(name, f"{path}, sheet {name!r}"), book.get_sheet_by_name(name)
 
     def rows(name: str) -> Iterator[Row]:
         faults, sheet = load(name)
@@ -73,7 +56,25 @@ def workbook_sheets(data: bytes, path: Path, options: TableOptions) -> list[Shee
                 cells[position] = fault
             yield number, cells
 
-    return [Sheet(places[name], partial(rows, name), name=name) for name in names]
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    return {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets}, rows
+
+
+def _xls(data: bytes) -> _Book:
+    """Calamine would give a blank for an error, and trust the sizes that the file states."""
+    book = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO())
+
+    def value(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 < cell.value < 1e6:
+            return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#ERROR")
+        return _cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+    def rows(name: str) -> Iterator[Row]:
+        return enumerate(([*map(value, row)] for row in book.sheet_by_name(name)), 1)
+
+    return {sheet.name: not sheet.visibility for sheet in book.sheets()}, rows
 
 
 def _cell(value: object) -> Cell:
@@ -88,7 +89,8 @@ def _refusing_damage(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except _DAMAGE:
+    except Exception as error:  # the libraries raise a dozen kinds
         raise InputError(
-            f"{path} is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV."
-        ) from None
+            f"{path} is damaged, has a password, or is not an xlsx, ods or xls workbook. "
+            "Save it again as xlsx or CSV."
+        ) from error

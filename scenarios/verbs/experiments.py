@@ -17,6 +17,7 @@ from scenarios.experiments.running.store import Store
 from scenarios.reports import experiments as reports
 from scenarios.reports.cautions import Cautions
 from scenarios.reports.page import Section, write_page
+from scenarios.results.readings import readings_of
 from scenarios.results.scenario_file import write_scenario
 from scenarios.results.text import write_csv, write_json
 from scenarios.schema.scenario import Scenario
@@ -55,6 +56,8 @@ def _verb(
         cautions = Cautions.of_experiment(found.scenario, found.varied)
         own_warnings = found.summary["warnings"]
         found.summary["warnings"] = [*own_warnings, *cautions.lines()]
+        readings = [r for each in found.runner.given for r in readings_of(each, build=True)]
+        found.summary["readings"] = list({repr(each): each for each in readings}.values())
         lead, table = report.lead(found), report.table(found)
         experiment = Experiment(found.summary, found.tables, found.scenario, lead, table)
         if found.runner.store:

@@ -47,7 +47,7 @@ def fit(
     """Fit a surplus-production model to a table, or to the harvest and daily take of a run.
 
     Args:
-        source: A CSV, TSV or xlsx file, or a folder written by ``guayule run``.
+        source: A text table or a workbook, or a folder written by ``guayule run``.
         model: The growth law. By default "schaefer" for a table and "beverton-holt" for a run.
         initial: The stock at the start of the first year: "K", "free" or a number. By default
             "K" for a table and "free" for a run.
@@ -103,6 +103,7 @@ def fit(
             options or TableOptions(),
             index_at or "start",
             stock_at or "start",
+            last_year=last_year,
             with_errors=process_error,
             se_scale=se_scale,
         )

@@ -175,7 +175,7 @@ def test_shrub_off_the_grid_is_counted_or_refused(tif, layer, as_polygons):
     else:
         path = tif([[400.0, 400.0]])
     source = Source(path, "t", section="landscape.capacity")
-    with pytest.warns(UserWarning, match=r"600 t of its shrub \(75.00%\) lie outside"):
+    with pytest.warns(UserWarning, match=r"600 t of its stock \(75.00%\) lie outside"):
         assert read_tonnes(source, Grid(500_150, 2_700_000, 100, 1, 1)) == pytest.approx(200)
     with pytest.raises(ValueError, match=r"does not overlap.*landscape\.capacity\.crs"):
         read_tonnes(source, Grid(0, 0, 100, 1, 1), allow_empty=True)

@@ -97,7 +97,7 @@ def test_outlines_without_numbers(layer, read):
         (["1,234", "5"], "feature 1: the comma in '1,234' may mark"),
         ([1, -2], "negative.*feature 2"),
         ([1, -9999], "--nodata -9999"),
-        ([0, 0], "no shrub"),
+        ([0, 0], "no stock"),
     ],
 )
 def test_faulty_values(layer, read, values, message):

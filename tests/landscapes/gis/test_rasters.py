@@ -74,7 +74,7 @@ def test_negative_and_empty_maps(tif, read):
         read(tif([[1.0], [-2.5]]))
     empty = Source(tif([[0.0, np.nan]]), "t")
     grid = grid_for(empty, 0.2)
-    with pytest.raises(InputError, match="no shrub"):
+    with pytest.raises(InputError, match="no stock"):
         read_tonnes(empty, grid)
     assert read_tonnes(empty, grid, allow_empty=True).tolist() == [[0]]
 

@@ -16,7 +16,9 @@ def landscape(guayule, tmp_path, monkeypatch):
 
 def test_json_and_raster_agree(landscape):
     done = landscape("--cell-km", 0.2, "--out", "maps/out.tif", "--json")
-    assert json.loads(done.stdout) == {"capacity_t": 24, "stand_area_ha": 12, "crs": None}
+    found = json.loads(done.stdout)
+    assert found.pop("readings")[0]["units"] == {"amount": "t/ha"}
+    assert found == {"capacity_t": 24, "stand_area_ha": 12, "crs": None}
     with rasterio.open("maps/out.tif") as written:
         assert written.read(1).tolist() == [[4, 8], [0, 12]]
         assert written.bounds == (500_000, 2_700_000, 500_400, 2_700_400)

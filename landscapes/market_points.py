@@ -74,6 +74,7 @@ def _terms(source: "Source", features: pd.DataFrame, names: list[str]) -> dict[s
                 "tonnes, and its price from a field price_per_t."
             )
         for key, match in found:
+            source.reading.use(f"{key} {match[1] or ''}".strip(), field)
             for name, value in zip(names, features[field], strict=True):
                 if not isinstance(value, dict) and (pd.isna(value) is True or value == ""):
                     continue

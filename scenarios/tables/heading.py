@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
 from pathlib import Path
 
 from landscapes.errors import InputError
@@ -122,7 +122,7 @@ def _best_heading(
             best = row
         elif above and not has_figures and not NOTE.match(texts[0]) and (yearly or not settled):
             labels = [*texts, *[""] * above.width]
-            pair = heading(above.first, number, list(_stacked(above, row)), labels)
+            pair = heading(above.first, number, list(_stacked(above, row, columns)), labels)
             if pair.score[0] and len(above.headers) + above.headers[0].position > 1:
                 row = pair
                 best = pair if best is above or not settled else best
@@ -131,16 +131,16 @@ def _best_heading(
     return [best] if best else []
 
 
-def _stacked(above: Heading, below: Heading) -> Iterator[str]:
+def _stacked(above: Heading, below: Heading, columns: Sequence[Column]) -> Iterator[str]:
     """Join a row to the header above it, where one cell may span several, as merged cells do."""
     tops, lows = (
         {h.position: h for h in row.headers if not is_blank(h.text)} for row in (above, below)
     )
-    known_tops, known_lows = (set(chain(*row.found.values())) for row in (above, below))
+    known = {h for h in (*above.headers, *below.headers) if any(map(h.fits, columns))}
     top = None
     for at in range(max(above.width, below.width)):
         top, low = tops.get(at, top), lows.get(at)
-        both_known = top in known_tops and low in known_lows
+        both_known = top in known and low in known
         if time := next((h for h in (tops.get(at), low) if h and h.is_time), None):
             top = None
             yield time.text
@@ -149,6 +149,6 @@ def _stacked(above: Heading, below: Heading) -> Iterator[str]:
         else:
             beside = (tops[to].text for to in (at - 1, at + 1) if to in tops)
             spans = at not in tops or top.text in beside or (at + 1 in lows and at + 1 not in tops)
-            is_name = not both_known and (spans or low in known_lows)
+            is_name = not both_known and (spans or low in known)
             is_name &= not starts_unit(key_words(low.text))
             yield f"{top.text} {low.text}" if is_name else f"{top.text} ({low.text.strip('()[]')})"

@@ -1,6 +1,6 @@
 """Guayule's own words for some keys and names, which work wherever the general ones do."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 # By the general word. The first of the others is the one that a guayule scenario is written in.
 SPELLINGS = {
@@ -17,6 +17,11 @@ SPELLINGS = {
 def spellings(word: str) -> tuple[str, ...]:
     """Return a general word and its other spellings."""
     return (word, *SPELLINGS.get(word, ()))
+
+
+def one_spelling(words: Iterable[str]) -> tuple[str, ...]:
+    """Return a path of keys in guayule's words, which are the same whichever it came in."""
+    return tuple(SPELLINGS.get(word, (word,))[0] for word in words)
 
 
 def general(word: str, known: Container[str]) -> str:

@@ -145,8 +145,8 @@ def _quantile(yields_t: Floats, risk: float) -> Floats:
 def _under_quota(scenario: Scenario, years: int) -> Scenario:
     """Return a scenario on full stands, with a quota in place of all rules that set an amount."""
     table = scenario.to_table()
-    kept = [rule for rule in scenario.all_rules().values() if not rule.sets_amount]
-    table["rules"] = {f"{rule.name}-{n}": rule.to_table() for n, rule in enumerate(kept, 1)}
+    kept = {key: rule for key, rule in scenario.all_rules().items() if not rule.sets_amount}
+    table["rules"] = {key.removeprefix("rules."): rule.to_table() for key, rule in kept.items()}
     table["harvest"] = {"rule": "quota", "harvest_t": 0}
     table["end_year"] = scenario.start_year + years - 1
     for key in ("initial_t", "initial_share", "initial"):
@@ -154,7 +154,7 @@ def _under_quota(scenario: Scenario, years: int) -> Scenario:
     for plant in table.get("markets", {}).values():
         for key in ("harvest_t", "product_t", "start_year", "end_year"):
             plant.pop(key, None)
-    return Scenario.model_validate(table)
+    return scenario.remade(table, "harvest.harvest_t", "end_year")
 
 
 def _search(

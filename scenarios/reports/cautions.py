@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from landscapes.landscape import Landscape
+from landscapes.spellings import one_spelling
 from scenarios.reports.barriers import barrier_warnings
 from scenarios.reports.headlines import limit_warning
 from scenarios.reports.idleness import idle_warning
@@ -18,7 +19,6 @@ from scenarios.results.units import Units
 from scenarios.schema.borrowing import DEFAULT, Borrowed, borrowed, is_elsewhere
 from scenarios.schema.catalogue import is_made_up
 from scenarios.schema.scenario import Scenario
-from scenarios.schema.sources import place_of
 from scenarios.schema.writing import written_key
 
 # A market is far off beyond the breadth of the stands, kept within these bounds.
@@ -56,12 +56,16 @@ class Cautions:
         return cls(result.scenario, landscape, values, warnings)
 
     @classmethod
-    def of_experiment(cls, scenario: Scenario, varied: Sequence[str] = ()) -> "Cautions":
-        """Return those about many runs of a scenario, in which some keys take other values."""
-        landscape = scenario.landscape.build()
-        markets = scenario.markets.items()
+    def of_experiment(
+        cls, scenario: Scenario, varied: Sequence[str] = (), others: Sequence[Scenario] = ()
+    ) -> "Cautions":
+        """Return those about many runs of a scenario, with some keys varied or others beside it."""
+        values: list[Borrowed] = []
+        for one in filter(is_elsewhere, [scenario, *others]):
+            found = borrowed(one, one.landscape.build())
+            values += [new for new in found if new not in values and not _among(new.key, varied)]
+        landscape, markets = scenario.landscape.build(), scenario.markets.items()
         places = {name: market.locate(landscape, f"markets.{name}") for name, market in markets}
-        values = [one for one in borrowed(scenario, landscape) if not _among(one.key, varied)]
         warnings = _of_places(scenario, landscape, places or landscape.plants)
         idle = why_idle(scenario) if is_elsewhere(scenario) else None
         if idle and idle.best_kg:  # a cause that no change of rule would lift
@@ -154,4 +158,4 @@ def far_markets(landscape: Landscape, places: Mapping[str, Any]) -> list[str]:
 
 
 def _among(key: str, keys: Sequence[str]) -> bool:
-    return place_of(key.split(".")) in {place_of(other.split(".")) for other in keys}
+    return one_spelling(key.split(".")) in {one_spelling(other.split(".")) for other in keys}

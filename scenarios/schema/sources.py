@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from landscapes.errors import InputError
-from landscapes.spellings import SPELLINGS
+from landscapes.spellings import one_spelling
 from scenarios.schema.catalogue import FOLDER, bundled_paths
 from scenarios.schema.files import Layer
 
@@ -15,7 +15,6 @@ Sources = dict[Place, str]  # by key, in the order of setting: a bundled name, o
 
 OWN = ""
 LISTED = "borrowed"  # the key under which a written file lists what its user never set
-_ONE_WORD = {general: others[0] for general, others in SPELLINGS.items()}
 
 
 def trace(sources: Sources, layers: Sequence[Layer]) -> Sources:
@@ -25,31 +24,28 @@ def trace(sources: Sources, layers: Sequence[Layer]) -> Sources:
         listed = layer.table.pop(LISTED, [])
         if not isinstance(listed, list):
             raise InputError(f'{layer.label}: {LISTED} must be a list of keys, as ["stock.a"].')
-        never_set = {place_of(str(key).split(".")) for key in listed}
+        never_set = {one_spelling(str(key).split(".")) for key in listed}
         bundled = layer.path is not None and layer.path.parent == FOLDER.resolve()
         for place, value in _entries(layer.table):
             sources.pop(place, None)
-            if place_of(".".join(place).split(".")) in never_set:
+            if one_spelling(".".join(place).split(".")) in never_set:
                 sources[place] = LISTED
             elif value is not None:
                 sources[place] = layer.label if bundled else OWN
     return sources
 
 
-def place_of(keys: Sequence[str]) -> Place:
-    """Return a path of keys in one spelling, whichever it came in."""
-    return tuple(_ONE_WORD.get(key, key) for key in keys)
-
-
 def source_of(sources: Sources, keys: Sequence[str], by_year: bool = False) -> str | None:
     """Return who set a key, or None if nobody did. A table may have come from a file."""
-    places = {place_of(keys), *([place_of([*keys[:-1], "file"])] if by_year else [])}
+    places = {one_spelling(keys), *([one_spelling([*keys[:-1], "file"])] if by_year else [])}
     return next((sources[place] for place in reversed(sources) if place in places), None)
 
 
 def bundled_with(keys: Sequence[str], value: Any) -> str | None:
     """Return a bundled scenario that gives a key this very value, if there is one."""
-    return next((name for name, own in _bundled().get(place_of(keys), ()) if own == value), None)
+    return next(
+        (name for name, own in _bundled().get(one_spelling(keys), ()) if own == value), None
+    )
 
 
 @cache
@@ -64,7 +60,7 @@ def _bundled() -> dict[Place, list[tuple[str, Any]]]:
 def _entries(table: Mapping[str, Any], at: Place = ()) -> Iterator[tuple[Place, Any]]:
     for key, value in table.items():
         if not key.lstrip("-").isdigit() or isinstance(value, Mapping):  # not a table's year
-            place = (*at, _ONE_WORD.get(key, key))
+            place = (*at, *one_spelling([key]))
             yield place, value
             if isinstance(value, Mapping):
                 yield from _entries(value, place)

@@ -5,7 +5,7 @@ from typing import Any
 
 from landscapes.parameters import Part
 from landscapes.resource import Resource
-from landscapes.spellings import SPELLINGS
+from landscapes.spellings import one_spelling
 from scenarios.schema.borrowing import unchosen
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
@@ -22,10 +22,10 @@ def written_table(scenario: Scenario, table: dict[str, Any] | None = None) -> di
         keys = reduce(lambda outer, key: outer.get(key, {}), path, table)
         if scenario.resource.is_guayule:
             if isinstance(section, Part):
-                keys[section.selector] = _for_guayule(section.name)
+                keys[section.selector] = written_key(scenario, section.name)
             own = type(section).__module__.startswith(("abm.", "landscapes.", "scenarios."))
             for key in list(keys) if own else ():
-                keys[_for_guayule(key)] = keys.pop(key)
+                keys[written_key(scenario, key)] = keys.pop(key)
         elif "product_t" not in keys:
             keys.pop("harvest_per_product", None)
     if scenario.resource == Resource():
@@ -40,8 +40,4 @@ def listed_keys(scenario: Scenario) -> list[str]:
 
 def written_key(scenario: Scenario, key: str) -> str:
     """Return a dotted key in the words that suit a scenario's resource."""
-    return ".".join(map(_for_guayule, key.split("."))) if scenario.resource.is_guayule else key
-
-
-def _for_guayule(word: str) -> str:
-    return SPELLINGS.get(word, (word,))[0]
+    return ".".join(one_spelling(key.split("."))) if scenario.resource.is_guayule else key

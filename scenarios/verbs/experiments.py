@@ -53,7 +53,7 @@ def _verb(
     @wraps(compute, assigned=("__name__", "__qualname__", "__doc__"))
     def verb(*given: _Arguments.args, **named: _Arguments.kwargs) -> Experiment:
         found = compute(*given, **named)
-        cautions = Cautions.of_experiment(found.scenario, found.varied)
+        cautions = Cautions.of_experiment(found.scenario, found.varied, found.runner.given[1:])
         own_warnings = found.summary["warnings"]
         found.summary["warnings"] = [*own_warnings, *cautions.lines()]
         readings = [r for each in found.runner.given for r in readings_of(each, build=True)]

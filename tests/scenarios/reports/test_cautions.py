@@ -1,6 +1,6 @@
 import pytest
 
-from scenarios import load, run, sweep
+from scenarios import load, msy, run, sweep
 from scenarios.reports.cautions import Cautions
 
 GINSENG = {"resource": {"name": "ginseng", "unit": "kg"}, "end_year": 2, "landscape.radius_km": 6}
@@ -44,6 +44,13 @@ def test_an_experiment_warns_too_but_not_of_the_keys_that_it_varies(small):
     found = sweep(small(GINSENG | SPARSE), {"stock.a": [1.1]}, workers=1)
     idle, borrowed = found.summary["warnings"]
     assert "too sparse" in idle and "harvesters.reach_km" in borrowed and "stock.a" not in borrowed
+
+
+def test_the_sustainable_yield_owns_up_to_inherited_values():
+    own = {"resource.name": "agave", "landscape.kind": "uniform", "landscape.capacity_t": 400}
+    scenario = load("plant-1500", own | {"stock.initial_share": 1, "harvesters.trip_days": 20})
+    text = msy(scenario, horizon=12, replicates=2, workers=1).summary["warnings"][-1]
+    assert "aggregate.a = 1.215" in text and "trip_days" not in text and "end_year" not in text
 
 
 def test_cedros_borrows_nothing():

@@ -67,7 +67,7 @@ def test_a_sea_cucumber_run_speaks_only_of_sea_cucumber(guayule):
     for text in (done.stdout + done.stderr, page, Path("out/scenario.toml").read_text()):
         assert not re.search("shrub|rubber|pesos", text, re.IGNORECASE)
         assert "sea cucumber" in text and "economics.price_per_t" in text
-    assert "1.1 million individuals in all" in done.stdout
+    assert "900,000 individuals in all" in done.stdout
 
 
 def test_an_example_lends_its_figures_openly_on_other_ground(guayule):

@@ -107,7 +107,13 @@ def final_maps(labels: Sequence[str], results: Iterable[RunData]) -> Figure:
         ax.set_title(label)
         any_closed |= bool(closed.any())
     bar = figure.colorbar(ax.images[-1], ax=axes, location="bottom", shrink=0.6, pad=0.02)
-    draw_key(bar, "Capacity gone at the end (%)", landscape, any_closed, result.plants)
+    draw_key(
+        bar,
+        f"{result.units.title}: capacity gone at the end (%)",
+        landscape,
+        any_closed,
+        result.plants,
+    )
     return figure
 
 

@@ -114,15 +114,14 @@ class Cautions:
 
     def _shown(self, one: Borrowed) -> str:
         """Return a value as its key holds it, and in the resource's unit if that is another."""
-        value, units = one.value, self.units
+        value = one.value
         if isinstance(value, dict):
             return f"a table for {span(min(map(int, value)), max(map(int, value)))}"
         if one.key == "observations.points":
             return count(len(value), "observation")
         if isinstance(value, bool) or not isinstance(value, int | float):
             return str(value).lower() if isinstance(value, bool) else str(value)
-        scale = {"t": units.plain, "t/ha": units.density, "kg/worker-day": units.take}.get(one.unit)
-        return f"{value:.10g}" + (f" ({scale(value)})" if scale and scale.size != 1 else "")
+        return f"{value:.10g}{self.units.aside(value, one.unit)}"
 
     def _inherited_stock(self, landscape: Landscape) -> str | None:
         for one in self.values:

@@ -57,6 +57,11 @@ class Units(NamedTuple):
         """The resource's name at the start of a sentence."""
         return self.name[0].upper() + self.name[1:]
 
+    def aside(self, value: float, unit: str) -> str:
+        """Return a key's value in brackets in the resource's unit, if the key has another."""
+        scale = {"t": self.plain, "t/ha": self.density, "kg/worker-day": self.take}.get(unit)
+        return f" ({scale(value)})" if scale and scale.size != 1 else ""
+
     @classmethod
     def of(cls, scenario: Scenario, capacity_t: float | None = None) -> Self:
         """Return a scenario's units. Give its capacity, if known, to save building its map."""

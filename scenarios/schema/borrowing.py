@@ -128,8 +128,7 @@ def _counts(
         case ("harvesters", "forgetting"):
             return any(kind.behaviour not in ("random", "perfect-knowledge") for kind in kinds)
         case ("economics", "price_per_t"):
-            markets = scenario.markets.values()
-            return not markets or any(dict(market).get(name) is None for market in markets)
+            return any(one.price_per_t is None for one in scenario.markets_on(landscape).values())
         case ("ecology", "weather", "cv" | "persistence" | "district_km"):
             return not getattr(section, "index", None) or dict(section)["other_years"] == "random"
         case ("observations", "points"):

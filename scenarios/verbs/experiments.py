@@ -58,7 +58,7 @@ def _verb(
         found.summary["warnings"] = [*own_warnings, *cautions.lines()]
         readings = [r for each in found.runner.given for r in readings_of(each, build=True)]
         found.summary["readings"] = list({repr(each): each for each in readings}.values())
-        lead, table = report.lead(found), report.table(found)
+        lead, table = reports.lead(report, found), report.table(found)
         experiment = Experiment(found.summary, found.tables, found.scenario, lead, table)
         if found.runner.store:
             _publish(found, report, found.runner.store.folder, cautions, own_warnings)
@@ -81,7 +81,7 @@ def _publish(
             write_scenario(other, folder / f"scenario-{number}")
         result = Section("Result", table=report.table(found), warnings=warnings + cautions.brief())
         sections = [result, *report.sections(found, **found.details), *cautions.sections()]
-        write_page(folder, report.title(found), report.lead(found), sections)
+        write_page(folder, report.title(found), reports.lead(report, found), sections)
 
 
 calibrate = _verb(calibration.calibrate, reports.calibrate)

@@ -7,6 +7,7 @@ from scenarios.experiments.outcome import Outcome, settings
 from scenarios.experiments.ranges import Range
 from scenarios.reports.page import Picture, Section
 from scenarios.results.rounding import figure, with_interval
+from scenarios.schema.sections import declaration
 
 
 def title(outcome: Outcome) -> str:
@@ -19,7 +20,11 @@ def lead(outcome: Outcome) -> str:
     summary = outcome.summary
     praise = "best" if summary["search_risk"] <= summary["risk_limit"] else "safest"
     trials = len(outcome.tables["trials"])
-    return f"The {praise} of {trials} policies has {settings(summary['best'])}."
+    best = []
+    for key, value in summary["best"].items():
+        aside = outcome.units.aside(value, declaration(outcome.scenario, key)[0].unit)
+        best.append(settings({key: value}) + aside)
+    return f"The {praise} of {trials} policies has {', '.join(best)}."
 
 
 def table(outcome: Outcome) -> list[list[str]]:

@@ -19,6 +19,7 @@ from scenarios.results.units import Units
 from scenarios.schema.borrowing import DEFAULT, Borrowed, borrowed, is_elsewhere
 from scenarios.schema.catalogue import is_made_up
 from scenarios.schema.scenario import Scenario
+from scenarios.schema.sections import keys_of, walk
 from scenarios.schema.writing import written_key
 
 # A market is far off beyond the breadth of the stands, kept within these bounds.
@@ -64,9 +65,10 @@ class Cautions:
         for one in filter(is_elsewhere, [scenario, *others]):
             found = borrowed(one, one.landscape.build())
             values += [new for new in found if new not in values and not _among(new.key, varied)]
-        landscape, markets = scenario.landscape.build(), scenario.markets.items()
+        landscape = scenario.landscape.build()
+        markets = scenario.markets_on(landscape).items()
         places = {name: market.locate(landscape, f"markets.{name}") for name, market in markets}
-        warnings = _of_places(scenario, landscape, places or landscape.plants)
+        warnings = _of_places(scenario, landscape, places)
         idle = why_idle(scenario) if is_elsewhere(scenario) else None
         if idle and idle.best_kg:  # a cause that no change of rule would lift
             cause = idle_warning(idle, scenario, Units.at(scenario.resource, 0))
@@ -94,7 +96,14 @@ class Cautions:
             "These affect the results, and the scenario does not set them itself. Give each a "
             "value for your own case, or find with guayule sensitivity that it matters little."
         )
-        table = [["Key", "Value", "From"], *self._rows()]
+        meanings = {
+            ".".join([*path, name]): key.meaning
+            for path, section in walk(self.scenario)
+            for name, key in keys_of(section).items()
+        }
+        table = [["Key", "Value", "From", "Meaning"]]
+        for one, row in zip(self.values, self._rows(), strict=True):
+            table.append([*row, meanings.get(one.key, "")])
         return [Section("Borrowed values", [note], table)] if self.values else []
 
     def _lead(self) -> str:

@@ -1,5 +1,6 @@
 """The resource's name, and its amounts in the unit that its user counts in."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Self
 
@@ -15,12 +16,14 @@ class Scale(NamedTuple):
     Attributes:
         unit: As a label gives it, such as "kt" or "thousand individuals".
         size: The stored figure that one of them stands for.
-        finer: The scale for a figure that is less than one of them.
+        finer: The scale that text uses for a stored figure below ``least``.
+        least: The smallest stored figure that text gives in this unit.
     """
 
     unit: str
     size: float
     finer: "Scale | None" = None
+    least: float = 0.0
 
     def of(self, stored: Any) -> Any:
         """Return a stored number, array or column in this unit."""
@@ -28,7 +31,7 @@ class Scale(NamedTuple):
 
     def __call__(self, stored: float) -> str:
         """Return a stored figure as text, with its unit."""
-        if self.finer and 0 < abs(stored) < self.size:
+        if self.finer and abs(stored) < self.least:
             return self.finer(stored)
         return f"{rounded(self.of(stored))} {self.unit}"
 
@@ -78,10 +81,12 @@ class Units(NamedTuple):
         unit_t, in_tonnes = resource.unit_t, mass_t(resource.unit) == 1
         unit = "t" if in_tonnes else resource.unit.replace("m3", "m³")
         amount = plain = Scale(unit, unit_t)
-        if largest_t / unit_t >= 5e6 and not in_tonnes:
-            amount = Scale(f"million {unit}", 1e6 * unit_t, plain)
-        elif largest_t / unit_t >= 50_000:
-            amount = Scale("kt" if in_tonnes else f"thousand {unit}", 1000 * unit_t, plain)
+        if in_tonnes and largest_t >= 50_000:
+            amount = Scale("kt", 1000, plain, least=1000)
+        elif largest_t / unit_t >= 5e6:
+            amount = Scale(f"million {unit}", 1e6 * unit_t, plain, least=1e6 * unit_t)
+        elif largest_t / unit_t >= 50_000:  # thousands suit an axis, but not a sentence
+            amount = Scale(f"thousand {unit}", 1000 * unit_t, plain, least=math.inf)
         take = Scale("kg", 1) if mass_t(unit) and unit_t >= 1 else Scale(unit, 1000 * unit_t)
         price = Scale(f"per {singular(unit)}", 1 / unit_t)
         return cls(resource.name, amount, plain, take, Scale(f"{unit}/ha", unit_t), price)

@@ -119,7 +119,7 @@ def _counts(
         case ("stock", "seed_km"):
             return grows and stock.seed_share > 0
         case ("landscape", "road_cost"):
-            return landscape.roads is not None
+            return any(cost == dict(section)[name] for cost, _ in landscape.terrain.roads)
         case ("harvesters", "max_workers"):
             largest = max(kind.crew_size for kind in kinds)
             return not 0 <= most_crews * largest < 0.9 * crews.max_workers

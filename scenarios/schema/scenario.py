@@ -15,10 +15,9 @@ from landscapes.landscape import Landscape
 from landscapes.parameters import parameter, refuse
 from landscapes.reading.record import Reading
 from landscapes.resource import Resource
+from landscapes.spellings import one_spelling
 from landscapes.zones import Zones, no_such
 from scenarios.records.settings import RecordsFile
-
-from landscapes.spellings import one_spelling
 from scenarios.schema.amounts import Place, Typed, as_typed, in_key_units
 from scenarios.schema.observations import Observation, Observations
 

@@ -15,7 +15,7 @@ from landscapes.parameters import parameter, refuse
 
 
 class Schedule(HarvestRule):
-    """A tonnage for each year, and none before or after the years listed."""
+    """An amount for each year, and none before or after the years listed."""
 
     name = "schedule"
     alternatives = (("harvest_t", "product_t", "file"),)
@@ -56,7 +56,7 @@ class Schedule(HarvestRule):
 
 
 class Quota(HarvestRule, Demand):
-    """The same tonnage every year."""
+    """The same amount every year."""
 
     name = "quota"
     alternatives = Demand.alternatives

@@ -3,6 +3,7 @@
 import inspect
 import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,14 +13,20 @@ from numba.extending import is_jitted
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: bool) -> Function:
     """Compile a function on first use, and keep the machine code if anywhere is writable."""
     # Numba names its files after the function, and would not notice a change to one it calls.
     function.__qualname__ += f"_{_source_stamp(function):08x}"
+    jit = partial(numba.njit, function, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
-        return cast(Function, numba.njit(function, cache=True, error_model="numpy"))
+        return cast(Function, jit(cache=True))
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(Function, numba.njit(function, error_model="numpy"))
+        return cast(Function, jit())
+
+
+def lean(function: Function) -> Function:
+    """Compile a function that makes no array, and so need not count references to any."""
+    return compiled(function, _nrt=False)
 
 
 def _source_stamp(function: Callable[..., Any]) -> int:

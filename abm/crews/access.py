@@ -6,7 +6,7 @@ from abm.crews.camps import Camps
 from abm.crews.days import Field, Routes
 from abm.crews.reach import lay_reach
 from abm.crews.settings import Staffing
-from abm.crews.take import density_for, take_kg
+from abm.crews.take import density_for, take_kg, takes_kg
 from abm.stock.stands import Stands
 from landscapes.detours import way_round_km
 from landscapes.grid import Flags, Floats, Ints
@@ -33,7 +33,7 @@ class Access:
             stands.stock_t,
             ground.area_ha,
             stands.worker_days,
-            unsent_t=np.zeros(len(ground)),
+            take_kg=np.zeros(len(ground)),
             keep_t=np.zeros((kinds, len(ground))),
             found_kg=self.usual_kg.copy(),
             reported_kg=self.usual_kg.copy(),
@@ -54,6 +54,7 @@ class Access:
         field = self.field
         field.found_kg[:] += self.staffing.forgetting * (self.usual_kg - field.found_kg)
         field.reported_kg[:] = field.found_kg
+        field.take_kg[:] = takes_kg(self.staffing.curve, field.stock_t, field.area_ha)
         field.keep_t[:] = unpaid_t
         np.maximum(lawful_t, unpaid_t, out=field.keep_t[0])
 

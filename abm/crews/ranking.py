@@ -1,7 +1,8 @@
-"""The stands in reach of a camp, as a heap with the best on top.
+"""The stands in reach of a camp, kept so that the best is quick to find.
 
-Stocks only fall within a year, so a remembered take is an upper bound. It is put right when it
-reaches the top. That is why a crew-day costs little more on small cells than on large ones.
+They lie in blocks, and the blocks in a heap by their best stand. Stocks only fall within a year, so
+a block's remembered best is an upper bound, which is put right when the block reaches the top. That
+is why a look around costs little more on small cells than on large ones.
 """
 
 from typing import NamedTuple
@@ -9,61 +10,65 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.crews.take import TakeCurve, take_kg
-from landscapes.compiling import compiled
-from landscapes.grid import Floats
+from landscapes.compiling import compiled, lean
+from landscapes.grid import Floats, Ints
+
+BLOCK = 48  # it is quicker to read this many stands in a row than to keep them in order
 
 
 class Ranking(NamedTuple):
-    """Room for the heaps of some camps, each in a part ``top:end`` of these arrays."""
+    """Room for some camps' lists of stands, and for a heap ``top:end`` of each one's blocks."""
 
-    stand: NDArray[np.int32]
-    pace: Floats
-    kg: Floats
-
-
-@compiled
-def empty_ranking(room: int) -> Ranking:
-    """Return room for so many stands."""
-    return Ranking(np.empty(room, np.int32), np.empty(room), np.empty(room))
+    stand: NDArray[np.uint32]
+    weight: Floats  # the stand's pace times its worth, or 0 once it has no more to give
+    block: Ints  # rows of where a block starts and ends among the stands
+    bound_kg: Floats  # by block
 
 
 @compiled
-def offer_kg(curve: TakeCurve, pace: float, stock_t: float, keep_t: float, area_ha: float) -> float:
-    """Return a worker-day's take from a stand before hauling, or 0 if nothing may be taken."""
-    return pace * take_kg(curve, stock_t, area_ha) if stock_t > keep_t else 0.0
+def empty_ranking(stands: int, camps: int) -> Ranking:
+    """Return room for so many stands, in the lists of so many camps."""
+    blocks = stands // BLOCK + camps
+    return Ranking(
+        np.empty(stands, np.uint32),
+        np.empty(stands),
+        np.empty((blocks, 2), np.intp),
+        np.full(blocks, np.inf),
+    )
 
 
-@compiled
-def sink(ranking: Ranking, top: int, end: int, place: int, kg: float) -> None:
-    """Give the stand at a place its present take, and let it sink below any better ones."""
-    stands, paces, bounds_kg = ranking.stand, ranking.pace, ranking.kg
-    stand, pace = stands[place], paces[place]
-    while 2 * place - top + 1 < end:
-        child = 2 * place - top + 1
-        child += child + 1 < end and bounds_kg[child + 1] > bounds_kg[child]
-        if bounds_kg[child] <= kg:
-            break
-        stands[place], paces[place] = stands[child], paces[child]
-        bounds_kg[place] = bounds_kg[child]
-        place = child
-    stands[place], paces[place], bounds_kg[place] = stand, pace, kg
+@lean
+def rank(ranking: Ranking, start: int, stop: int, top: int, worth: Floats) -> int:
+    """Make a heap at ``top`` of the stands and paces in ``start:stop``, and return its end."""
+    stands, weights = ranking.stand[start:stop], ranking.weight[start:stop]
+    for place in range(stands.size):
+        weights[place] *= worth[stands[place]]
+    for first in range(start, stop, BLOCK):
+        ranking.block[top, 0], ranking.block[top, 1] = first, min(first + BLOCK, stop)
+        top += 1
+    return top
 
 
-@compiled
-def rank(
-    ranking: Ranking,
-    top: int,
-    end: int,
-    curve: TakeCurve,
-    stock_t: Floats,
-    keep_t: Floats,
-    area_ha: Floats,
-    worth: Floats,
-) -> None:
-    """Make a heap of the stands listed in ``top:end``. Each pace is weighted by its worth."""
-    for place in range(end - 1, top - 1, -1):
-        stand = ranking.stand[place]
-        ranking.pace[place] *= worth[stand]
-        kg = offer_kg(curve, ranking.pace[place], stock_t[stand], keep_t[stand], area_ha[stand])
-        sink(ranking, top, end, place, kg)
+@lean
+def best(ranking: Ranking, top: int, end: int, take_kg: Floats) -> tuple[int, float]:
+    """Return the place of the stand whose weighted take is now greatest, and that take."""
+    blocks, bound_kg = ranking.block, ranking.bound_kg
+    while True:
+        start, stop = blocks[top, 0], blocks[top, 1]
+        stands, weights = ranking.stand[start:stop], ranking.weight[start:stop]
+        found, found_kg = 0, 0.0
+        for place in range(stands.size):
+            kg = weights[place] * take_kg[stands[place]]
+            found = place if kg > found_kg else found
+            found_kg = max(found_kg, kg)
+        node = top  # the block sinks below any that may hold better
+        while 2 * node - top + 1 < end:
+            child = 2 * node - top + 1
+            child += child + 1 < end and bound_kg[child + 1] > bound_kg[child]
+            if bound_kg[child] <= found_kg:
+                break
+            blocks[node, 0], blocks[node, 1] = blocks[child, 0], blocks[child, 1]
+            bound_kg[node], node = bound_kg[child], child
+        blocks[node, 0], blocks[node, 1], bound_kg[node] = start, stop, found_kg
+        if node == top:
+            return start + found, found_kg

@@ -5,9 +5,9 @@ import numpy as np
 from abm.crews.behaviours.base import Behaviour
 from abm.crews.camps import Camps
 from abm.crews.harvester import Crews
-from abm.crews.ranking import Ranking, empty_ranking, offer_kg, rank, sink
+from abm.crews.ranking import best, empty_ranking, rank
 from abm.crews.reach import Reach, alike, gather, most_in_reach
-from abm.crews.take import TakeCurve, bite
+from abm.crews.take import TakeCurve, bite, take_kg
 from landscapes.compiling import compiled
 from landscapes.grid import Floats, Ints
 
@@ -22,6 +22,8 @@ class PerfectKnowledge(Behaviour):
     def choose_camps(self, crews: Crews, camps: Camps) -> Ints:
         access, state = crews.model.access, crews.model.workforce.state
         field, first = access.field, crews.rows[0]
+        keep_t = field.keep_t[state.lawless[first]]
+        offer_kg = field.take_kg * (camps.is_open & (field.stock_t > keep_t))
         chosen, self._foreseen_kg = _choose(
             state.size[crews.rows] * state.days_left[crews.rows],
             camps.open,
@@ -30,11 +32,7 @@ class PerfectKnowledge(Behaviour):
             state.take_factor[first],
             access.reach,
             access.staffing.curve,
-            (
-                field.stock_t.copy(),
-                np.where(camps.is_open, field.keep_t[state.lawless[first]], np.inf),
-                field.area_ha,
-            ),
+            (field.stock_t.copy(), keep_t, field.area_ha, offer_kg),
         )
         return chosen
 
@@ -51,47 +49,35 @@ def _choose(
     take_factor: float,
     reach: Reach,
     curve: TakeCurve,
-    stands: tuple[Floats, Floats, Floats],
+    stands: tuple[Floats, Floats, Floats, Floats],
 ) -> tuple[Ints, Floats]:
     """Give each crew the best stand as its camp, and play out its trip on a copy of the stock."""
-    stock_t, keep_t, area_ha = stands
-    region, near = empty_ranking(open_camps.size), empty_ranking(0)
+    stock_t, keep_t, area_ha, offer_kg = stands
+    region, near = empty_ranking(open_camps.size, 1), empty_ranking(0, 0)
     for place, camp in enumerate(open_camps):
-        region.stand[place], region.pace[place] = camp, reach.ease[camp] * haul_pace[camp]
-    rank(region, 0, open_camps.size, curve, stock_t, keep_t, area_ha, worth)
+        region.stand[place], region.weight[place] = camp, reach.ease[camp] * haul_pace[camp]
+    region_end, end = rank(region, 0, open_camps.size, 0, worth), 0
     chosen, foreseen_kg = np.empty(worker_days.size, np.intp), np.zeros(worker_days.size)
-    end = 0
     for turn in range(chosen.size):
-        _best_kg(region, open_camps.size, curve, stands)
-        chosen[turn] = camp = region.stand[0]
+        chosen[turn] = region.stand[best(region, 0, region_end, offer_kg)[0]]
+        camp, left = chosen[turn], worker_days[turn]
         if turn == 0 or alike(reach, camp) != alike(reach, chosen[turn - 1]):
-            near = empty_ranking(most_in_reach(reach, camp))
-            end = gather(reach, camp, near.stand, near.pace, 0)
-            rank(near, 0, end, curve, stock_t, keep_t, area_ha, worth)
-        left = worker_days[turn]
+            near = empty_ranking(most_in_reach(reach, camp), 1)
+            end = rank(near, 0, gather(reach, camp, near.stand, near.weight, 0), 0, worth)
         while left > 0:
-            rated_kg, stand = _best_kg(near, end, curve, stands), near.stand[0]
+            place, rated_kg = best(near, 0, end, offer_kg)
+            stand = near.stand[place]
             factor = haul_pace[camp] * take_factor / worth[stand]
-            kg, pace = factor * rated_kg, factor * near.pace[0]
+            kg, pace, most_t = (
+                factor * rated_kg,
+                factor * near.weight[place],
+                stock_t[stand] - keep_t[stand],
+            )
             if not kg >= curve.least_kg:
                 break
-            most_t = stock_t[stand] - keep_t[stand]
             bite_t, spent = bite(curve, pace, kg, stock_t[stand], area_ha[stand], most_t, left)
-            stock_t[stand] = max(stock_t[stand] - bite_t, keep_t[stand])
+            stock_t[stand] -= bite_t
+            offer_kg[stand] = take_kg(curve, stock_t[stand], area_ha[stand]) * (bite_t < most_t)
             foreseen_kg[turn] += 1000 * bite_t / worker_days[turn]
             left -= spent
     return chosen, foreseen_kg
-
-
-@compiled
-def _best_kg(
-    ranking: Ranking, end: int, curve: TakeCurve, stands: tuple[Floats, Floats, Floats]
-) -> float:
-    """Bring the stand that is now best to the top of a heap, and return its take."""
-    stock_t, keep_t, area_ha = stands
-    while True:
-        stand = ranking.stand[0]
-        kg = offer_kg(curve, ranking.pace[0], stock_t[stand], keep_t[stand], area_ha[stand])
-        sink(ranking, 0, end, 0, kg)
-        if ranking.stand[0] == stand:
-            return kg

@@ -12,10 +12,10 @@ def test_a_camp_reaches_a_disc_at_the_pace_of_the_walk(small, reach_km, place):
     model = small(changes | {"plantations.field.area_ha": 400}).build()
     ground, reach = model.landscape.ground, model.access.reach
     camp = int(place * len(ground))
-    found = empty_ranking(most_in_reach(reach, camp))
-    end = gather(reach, camp, found.stand, found.pace, 0)
+    found = empty_ranking(most_in_reach(reach, camp), 1)
+    end = gather(reach, camp, found.stand, found.weight, 0)
 
     away_km = np.hypot(ground.x_km - ground.x_km[camp], ground.y_km - ground.y_km[camp])
     pace = model.access.ease / (1 + 2 * np.maximum(away_km - reach_km / 3, 0) / 8)
     assert sorted(found.stand[:end]) == np.flatnonzero(away_km <= reach_km + 1e-9).tolist()
-    np.testing.assert_allclose(found.pace[:end], pace[found.stand[:end]])
+    np.testing.assert_allclose(found.weight[:end], pace[found.stand[:end]])

@@ -1,7 +1,7 @@
 """The markets of a run, and the one that each stand's harvest goes to."""
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from abm.crews.days import Routes
 from abm.crews.settings import Staffing
 from abm.economy.market_settings import Plant
+from landscapes.compiling import compiled
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
 
@@ -35,23 +36,20 @@ class Markets:
         self.places = {
             name: market.locate(landscape, f"markets.{name}") for name, market in markets.items()
         }
-        ground = landscape.ground
-        self._km, self._pace, self._paid_km = np.zeros((3, len(markets), len(ground)))
-        if staffing.free_travel:
-            self._pace += ~landscape.unreachable(self.places.values())
-        else:
-            for number, place in enumerate(self.places.values()):
-                haul = landscape.haul([place], ground.x_km, ground.y_km)
-                self._km[number] = haul.km
-                self._pace[number] = 1 / (1 + haul.cost_km / staffing.half_haul_km)
-                self._paid_km[number] = np.nan_to_num(haul.paid_km, posinf=0)
+        half_haul_km = None if staffing.free_travel else staffing.half_haul_km
+        hauls = _hauls(landscape, tuple(self.places.values()), half_haul_km)
+        self._km, self._pace, self._paid_km = hauls
+        self._free_travel = staffing.free_travel
         self._latest: tuple[Flags, Prices | None, Routes] | None = None
 
     @cached_property
     def haul_km(self) -> Floats:
         """The length of each stand's least-cost path to the nearest market."""
         ground = self.landscape.ground
-        return self.landscape.haul(list(self.places.values()), ground.x_km, ground.y_km).km
+        if self._free_travel:
+            return self.landscape.haul(list(self.places.values()), ground.x_km, ground.y_km).km
+        nearest = self._best(np.ones(len(self.places), bool), None, np.arange(len(ground)))
+        return self._km[nearest, np.arange(len(ground))]
 
     def demands_t(self, year: int) -> list[float]:
         """Return the most that each market buys in a year: 0 if shut, infinite if it is open."""
@@ -71,8 +69,7 @@ class Markets:
                 stale = np.flatnonzero(~wanting[market])
                 if (wanting == wanted).all():
                     return routes
-        if wanting.size > 1:
-            market[stale] = self._best(wanting, prices, stale)
+        market[stale] = self._best(wanting, prices, stale)
         pace, paid_km = self._pace[market, camps], self._paid_km[market, camps]
         net_per_t, worth = np.zeros(camps.size), (wanting[market] & (pace > 0)).astype(float)
         if prices:
@@ -86,8 +83,49 @@ class Markets:
         return routes
 
     def _best(self, wanting: Flags, prices: Prices | None, camps: Ints) -> Ints:
-        value = pace = self._pace[:, camps]
-        if prices:
-            per_t = prices.offered_per_t[:, None] - prices.haul_per_t_km * self._paid_km[:, camps]
-            value = np.where(per_t > 0, pace * per_t, per_t)
-        return np.where(wanting[:, None] & (pace > 0), value, -np.inf).argmax(axis=0)
+        if wanting.size == 1:
+            return np.zeros_like(camps)
+        offered = prices.offered_per_t if prices else np.ones(wanting.size)
+        hauling = float(prices.haul_per_t_km if prices else 0)
+        return _best_paying(wanting, offered, hauling, self._pace, self._paid_km, camps)
+
+
+@lru_cache(maxsize=1)
+def _hauls(
+    landscape: Landscape, places: tuple[tuple[float, float], ...], half_haul_km: float | None
+) -> Floats:
+    """Return the length, the pace and the km paid for, by market and stand. Runs share them.
+
+    Without ``half_haul_km`` travel is free.
+    """
+    ground = landscape.ground
+    km, pace, paid_km = hauls = np.zeros((3, len(places), len(ground)))
+    if half_haul_km is None:
+        pace += ~landscape.unreachable(places)
+    else:
+        for number, place in enumerate(places):
+            haul = landscape.haul([place], ground.x_km, ground.y_km)
+            km[number], pace[number] = haul.km, 1 / (1 + haul.cost_km / half_haul_km)
+            paid_km[number] = np.nan_to_num(haul.paid_km, posinf=0)
+    return hauls
+
+
+@compiled
+def _best_paying(
+    wanting: Flags,
+    offered_per_t: Floats,
+    haul_per_t_km: float,
+    pace: Floats,
+    paid_km: Floats,
+    stands: Ints,
+) -> Ints:
+    """Return the market at which a day on each stand earns most, or else a tonne loses least."""
+    best, most = np.zeros(stands.size, np.intp), np.full(stands.size, -np.inf)
+    for market in range(wanting.size):
+        for place in range(stands.size if wanting[market] else 0):
+            share = pace[market, stands[place]]
+            per_t = offered_per_t[market] - haul_per_t_km * paid_km[market, stands[place]]
+            value = share * per_t if per_t > 0 else per_t
+            if share > 0 and value > most[place]:
+                best[place], most[place] = market, value
+    return best

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from abm.management.plan import Plan, Setting
 from abm.management.rules import HarvestRule
 from abm.management.survey import Survey
 from abm.stock.stands import Stands
-from landscapes.grid import Floats, Ints
+from landscapes.grid import Floats
 
 Row = Mapping[str, float]
 
@@ -58,23 +59,27 @@ class Manager:
                 plan.zones[zone] = Plan(year, known_t, capacity_t, ground, zone_last_year(zone))
             rule.apply(plan if zone is None else plan.zones[zone])
         for zone, own in plan.zones.items():
-            plan.closed[self._stands_of[zone]] |= own.closed[self._stands_of[zone]]
+            if "closed" in vars(own):
+                plan.closed[self._stands_of[zone]] |= own.closed[self._stands_of[zone]]
         return plan
 
     def _take_stock(self, year: int) -> None:
         """Survey the region, and each zone that has a rule, if a survey is due."""
         survey = self.survey
         due = not survey or (year - self.setting.years.start) % survey.every_years == 0
-        if due:
-            self.known_t = self._estimate_t(slice(None))
-            self._zone_known_t = {z: self._estimate_t(some) for z, some in self._stands_of.items()}
+        stands = self.stands
+        if not survey:
+            self.known_t = stands.total_t
+            if self._stands_of:
+                self._zone_known_t = dict(
+                    enumerate(self.setting.zones.sum(stands.stock_t).tolist())
+                )
+        elif due:
+            estimate_t = partial(survey.estimate_t, stands, ease=self.ease, rng=self.rng)
+            self.known_t = estimate_t(slice(None))
+            self._zone_known_t = {zone: estimate_t(some) for zone, some in self._stands_of.items()}
         if survey:
             self.findings = {
                 "stock_before_harvest_t": self.stands.total_t,
                 "surveyed_stock_t": self.known_t if due else math.nan,
             }
-
-    def _estimate_t(self, among: Ints | slice) -> float:
-        if self.survey:
-            return self.survey.estimate_t(self.stands, among, self.ease, self.rng)
-        return float(self.stands.stock_t[among].sum())

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -42,7 +43,6 @@ class Plan:
     capacity_t: float
     ground: Ground
     last_year: Mapping[str, float]
-    closed: Flags = field(init=False)
     harvest_t: float = math.inf
     worker_days: float = math.inf
     least_t_per_ha: float = 0.0
@@ -53,8 +53,10 @@ class Plan:
     by_market: bool = False  # whether markets share a short supply in proportion to their demands
     zones: dict[int, "Plan"] = field(default_factory=dict)  # the zones' own plans, by number
 
-    def __post_init__(self) -> None:
-        self.closed = np.zeros(len(self.ground), bool)
+    @cached_property
+    def closed(self) -> Flags:
+        """Whether each stand is closed. It is made on need: most zones' plans close nothing."""
+        return np.zeros(len(self.ground), bool)
 
     @property
     def sets_amount(self) -> bool:

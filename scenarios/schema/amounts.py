@@ -12,6 +12,7 @@ from landscapes.parameters import Parameters, Part, refuse
 from landscapes.resource import Resource
 from landscapes.spellings import general
 from landscapes.units import area_ha, mass_t
+from scenarios.schema.observations import Observations
 from scenarios.schema.sections import Key, part_class, section_class
 
 Place = tuple[str, ...]
@@ -24,6 +25,8 @@ _FORMS = {
     "money/t": "4 per {}",
     "money/t/km": "0.01 per {} per km",
 }
+_OBSERVED_IN = dict.fromkeys(("stock_start_t", "stock_end_t", "harvest_t"), "t")
+_OBSERVED_IN |= {"kg_per_worker_day": "kg/worker-day", "price_per_t": "money/t"}
 _AMOUNT = re.compile(r"\s*(\d[\d_]*\.?\d*(?:[eE][+-]?\d+)?|\.\d+)\s*([^\d\s.,_].*?)\s*")
 _SCALES = {"thousand": 1e3, "million": 1e6, "billion": 1e9}
 _TIMES = {"t": ("year", "yr"), "kg/worker-day": ("day", "worker-day")}
@@ -52,6 +55,10 @@ def _section(
     typed: dict[Place, Typed],
 ) -> dict[str, Any]:
     fields, converted = _fields(table, cls, at), dict(table)
+    if cls is Observations and isinstance(points := table.get("points"), list):
+        converted["points"] = [
+            _point(p, resource, (*at, "points", str(n))) for n, p in enumerate(points)
+        ]
     for key, value in table.items():
         name = general(key, fields)
         if name not in fields or not isinstance(value, str | Mapping):
@@ -73,6 +80,14 @@ def _section(
         converted["t_per_unit"] = resource.unit_t
         typed[*at, "t_per_unit"] = Typed(None, resource.unit_t)
     return converted
+
+
+def _point(point: Any, resource: Resource, at: Place) -> Any:
+    """Return an observation with a number for its value, whose unit hangs on its quantity."""
+    unit = isinstance(point, Mapping) and _OBSERVED_IN.get(str(point.get("quantity")))
+    if not unit or not isinstance(point.get("value"), str):
+        return point
+    return {**point, "value": _value(point["value"], unit, resource, (*at, "value"), {})}
 
 
 def _fields(table: Mapping[str, Any], cls: type[Parameters], at: Place) -> dict[str, FieldInfo]:

@@ -104,6 +104,8 @@ def test_unclear_tables_are_refused(seen, text, keys, message):
 
 def test_a_typed_observation_needs_its_zone(zoned):
     point = {"quantity": "harvest_t", "year": 2001, "value": 5, "zone": "Wets"}
+    typed = zoned({"observations.points": [point | {"value": "500 kg", "zone": 7}]}).observed[0]
+    assert (typed.value, typed.zone) == (0.5, "7")
     with pytest.raises(InputError, match="Did you mean 'West'"):
         zoned({"observations.points": [point]}).build()
     with pytest.raises(InputError, match=r"\[zones\] section is needed"):

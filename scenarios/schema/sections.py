@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import product
-from typing import Any, NamedTuple, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -35,7 +35,7 @@ class Key(NamedTuple):
     def of(cls, field: FieldInfo) -> "Key":
         """Return what ``parameter`` or a plain pydantic field declared."""
         extra: Any = field.json_schema_extra or {}
-        options = get_args(field.annotation) or (field.annotation,)
+        options = _options(field.annotation)
         choices = tuple(option for option in options if isinstance(option, str))
         choices += tuple(n for mark in field.metadata if type(mark) is OneOf for n in mark.names)
         limits = {
@@ -55,6 +55,14 @@ class Key(NamedTuple):
             choices,
             str if choices else plain[0] if plain and not several else None,
         )
+
+
+def _options(annotation: Any) -> tuple[Any, ...]:
+    """Return what a union may be, or a literal's values, seeing through any ``Annotated``."""
+    options: tuple[Any, ...] = ()
+    for option in get_args(annotation) or (annotation,):
+        options += _options(option.__origin__) if get_origin(option) is Annotated else (option,)
+    return options
 
 
 def section_class(annotation: Any) -> type[Parameters] | None:

@@ -2,6 +2,7 @@ import io
 import struct
 import zipfile
 from datetime import date, datetime
+from pathlib import Path
 
 import pytest
 
@@ -127,3 +128,64 @@ def test_a_damaged_workbook_is_refused(refusal, workbook, edits):
 
 def test_half_a_download_is_refused(refusal, workbook):
     assert "damaged" in refusal(workbook(Data=ROWS)[:2000])
+
+
+def test_an_xls_workbook(read, refusal):
+    data = Path(__file__).with_name("record.xls").read_bytes()
+    assert read(data).frame.to_numpy().tolist() == [[1991, 1.1, 19.9], [1992, 1.96, 15.4]]
+    assert "'#DIV/0!' is not a number" in refusal(data, sheet="Failed")
+    assert "damaged" in refusal(data[:1500])
+
+
+def ods(*rows):
+    """Return a workbook as LibreOffice saves it, with runs of empty cells and rows at the end."""
+    header = "".join(
+        f'<table:table-cell office:value-type="string"><text:p>{name}</text:p></table:table-cell>'
+        for name in ("year", "catch", "index")
+    )
+    blank = '<table:table-cell table:number-columns-repeated="16381"/>'
+    content = (
+        '<office:document-content xmlns:office="o" xmlns:table="t" xmlns:text="x" '
+        'xmlns:calcext="c"><office:body><office:spreadsheet><table:table table:name="Data">'
+        + "".join(f"<table:table-row>{row}{blank}</table:table-row>" for row in (header, *rows))
+        + f'<table:table-row table:number-rows-repeated="1048570">{blank}</table:table-row>'
+        "</table:table></office:spreadsheet></office:body></office:document-content>"
+    )
+    saved = io.BytesIO()
+    with zipfile.ZipFile(saved, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", content)
+    return saved.getvalue()
+
+
+def ods_number(value, times=1):
+    return (
+        f'<table:table-cell table:number-columns-repeated="{times}" office:value-type="float" '
+        f'office:value="{value}"><text:p>rounded</text:p></table:table-cell>'
+    )
+
+
+def test_an_ods_workbook(read):
+    data = ods(ods_number(1991) + ods_number(1.234, times=2), ods_number(1992) + ods_number(7))
+    assert read(data).frame.fillna(-1).to_numpy().tolist() == [[1991, 1.234, 1.234], [1992, 7, -1]]
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        (
+            '<table:table-cell table:formula="of:=1/0" office:value-type="string" '
+            'office:string-value="" calcext:value-type="error"/>',
+            "row 2, column 'index', year 1991: '=(a formula that failed)'",
+        ),
+        (ods_number(1, times=10**9), "cells from A1"),
+        (
+            '<table:table-cell office:value-type="string"><text:p><text:s text:c="2000000000"/>'
+            "</text:p></table:table-cell>",
+            "characters, and the limit",
+        ),
+    ],
+)
+def test_an_ods_cell_that_failed_or_is_repeated_without_end(refusal, cell, cause):
+    assert cause in refusal(ods(ods_number(1991) + ods_number(5) + cell))

@@ -28,7 +28,7 @@ def question_codes(source: Source, values: Floats, is_classed: bool) -> None:
     sample = values.ravel()[:: 1 + values.size // 1_000_000]
     sample = sample[sample > 0]
     codes = np.unique(sample)
-    if not 0 < codes.size <= _MOST_CLASSES or (codes % 1).any():
+    if not codes.size or (codes % 1).any():
         return
     listed = ", ".join(f"{code:g}" for code in codes[:12]) + ", ..." * (codes.size > 12)
     keyed = f"{source.option('classes')} = {{{codes[0]:g} = 2.5}}"
@@ -37,9 +37,9 @@ def question_codes(source: Source, values: Floats, is_classed: bool) -> None:
         f"amount, as in {keyed if source.section else f'--classes {codes[0]:g}=2.5'}, or give "
         f"{source.option('classes', 'none')} if they are amounts."
     )
-    if is_classed:
+    if is_classed and codes.size <= _MOST_CLASSES:
         raise source.error(cause)
-    if 2 < codes.size <= min(20, sample.size / 2):
+    if is_classed or 2 < codes.size <= min(20, sample.size / 2):
         source.warn(cause)
 
 

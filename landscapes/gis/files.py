@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 from typing import TypeVar
 
 from landscapes.gis.source import Source
+from landscapes.reading.decoding import decode
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 # Real maps pack tenfold or so; deflate can reach a thousandfold.
@@ -87,18 +88,8 @@ class MapFile:
         """Return the whole file as text: as the user or the file says, else UTF-8 or Western."""
         content = self.path.read_bytes()
         declared = re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", content)
-        stated = self.source.encoding or marked_encoding(content)
-        if not stated and declared:
-            stated = declared[1].decode()
-        for encoding in [stated] if stated else ["utf-8", "cp1252"]:
-            try:
-                return content.decode(encoding).lstrip("\ufeff")
-            except (UnicodeError, LookupError):
-                continue
-        raise self.source.error(
-            f"it is not text in {stated or 'UTF-8'}. "
-            f"Name its encoding with {self.source.option('encoding')}."
-        )
+        stated = self.source.encoding or (declared[1].decode() if declared else None)
+        return decode(content, self.source.path, stated, option=self.source.option("encoding"))
 
 
 def marked_encoding(start: bytes) -> str | None:

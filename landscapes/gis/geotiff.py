@@ -73,7 +73,6 @@ def open_geotiff(file: MapFile) -> Iterator[Raster]:
                 f"its tags say to multiply by {stated[0]:g} and add {stated[1]:g}. This is "
                 + ("done." if is_packed else "not done, as decimals are mostly unpacked already.")
             )
-        names = f"{file.name} {_band_texts(dataset, 'descriptions').get(band)}"
         yield Raster(
             source,
             dataset.shape,
@@ -86,7 +85,7 @@ def open_geotiff(file: MapFile) -> Iterator[Raster]:
             offset=packing[1],
             is_classed=dataset.colorinterp[band - 1] == ColorInterp.palette
             or bool(re.search(">thematic<|<Category", file.note(".tif.aux.xml") or ""))
-            or names_classes(names),
+            or names_classes(_band_texts(dataset, "descriptions").get(band, "")),
             is_ours=_CHECKSUM_TAG.lower() in tags,
         )
 

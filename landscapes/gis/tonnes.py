@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from landscapes.gis.classes import amounts_of, question_codes
+from landscapes.gis.classes import amounts_of, names_classes, question_codes
 from landscapes.gis.fields import place, read_field, unit_in_name
 from landscapes.gis.layer import Layer, polygons_of
 from landscapes.gis.pixels import tiles
@@ -109,7 +109,7 @@ def _from_raster(raster: Raster, grid: Grid) -> Shrub:
     if not raster.is_ours:
         question_outliers(source, values, raster.place)
         if source.classes is None and not parse_amount(raster.unit or ""):
-            question_codes(source, values, raster.is_classed)
+            question_codes(source, values, raster.is_classed or names_classes(source.reading.file))
     values *= factor
     description = f"{raster.shape[0]:,} rows of {raster.shape[1]:,} pixels"
     bends = Projection(raster.source, raster.crs, grid.crs).bends

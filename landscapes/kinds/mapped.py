@@ -43,6 +43,9 @@ class Mapped(LandscapeKind, ShrubMap):
     )
     credits: str = parameter("", "A line to stand under every map, such as the data's source.")
 
+    def __hash__(self) -> int:
+        return ShrubMap.__hash__(self)
+
     def lay_out(self) -> Landscape:
         from landscapes import gis
 

@@ -82,6 +82,12 @@ def starts_unit(said: Words) -> bool:
     return _leading(_KNOWN, said)[0] is not None
 
 
+def names_unit(text: str) -> bool:
+    """Tell whether a known unit stands anywhere in a text."""
+    said = key_words(text)
+    return any(starts_unit(said[at:]) for at in range(len(said)))
+
+
 def parse_mass(unit: Words, own: OwnUnit = None) -> tuple[Fraction, Words] | None:
     """Return a unit's size in kg and what it is counted per, or None if it is no mass."""
     scale, rest = _leading(_SCALES, unit)

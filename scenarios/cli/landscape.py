@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from landscapes.errors import InputError
+from landscapes.reading.units import counted_in
 from scenarios.cli.console import print_json
 from scenarios.cli.options import Json
 
 if TYPE_CHECKING:
+    from landscapes.gis import Source
     from landscapes.gis.survey import Survey
 
 
@@ -37,7 +39,7 @@ def command(
         float | None, typer.Option(help="The tonnes in one individual or m3.")
     ] = None,
     cell_km: Annotated[
-        float, typer.Option(help="The side of a grid cell. A cell that holds shrub is a stand.")
+        float, typer.Option(help="The side of a grid cell. A cell that holds stock is a stand.")
     ] = 1.0,
     crs: Annotated[
         str | None,
@@ -91,7 +93,7 @@ def command(
 
     check_outputs()
     found = survey(source, cell_km)
-    picture = _draw(found, file) if preview else b""
+    picture = _draw(found, source) if preview else b""
     check_outputs()  # again: a large map takes a while
     for path in filter(None, (out, preview)):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -109,7 +111,7 @@ def command(
             }
         )
     else:
-        _print_reading(found, file, [path for path in (out, preview) if path])
+        _print_reading(found, source, [path for path in (out, preview) if path])
 
 
 def _number(text: str, example: str) -> float:
@@ -149,22 +151,22 @@ def _check_output(
         )
 
 
-def _draw(found: "Survey", file: Path) -> bytes:
+def _draw(found: "Survey", source: "Source") -> bytes:
     from scenarios.figures.preview import preview, tagged_png
 
     shrub = found.shrub
-    title = f"{file.name}: {_amount(shrub.total_t)} t on {_amount(shrub.stand_area_ha)} ha"
+    title = f"{source.path.name}: {_total(found, source)} on {_amount(shrub.stand_area_ha)} ha"
     return tagged_png(preview(shrub.tonnes, found.grid, title, f"CRS: {found.grid_crs}"))
 
 
-def _print_reading(found: "Survey", file: Path, written: list[Path]) -> None:
+def _print_reading(found: "Survey", source: "Source", written: list[Path]) -> None:
     shrub, grid = found.shrub, found.grid
     lines = {
-        "Map": f"{file}: {shrub.description}",
+        "Map": f"{source.path}: {shrub.description}",
         "CRS": found.map_crs,
         "Extent": found.map_extent,
         "Stands": f"{_amount(shrub.stand_area_ha)} ha",
-        "Capacity": f"{_amount(shrub.total_t)} t, "
+        "Capacity": f"{_total(found, source)}, "
         f"or {_amount(shrub.total_t / shrub.stand_area_ha)} t/ha of stand",
         "Grid": f"{grid.rows:,} rows of {grid.columns:,} cells of {grid.cell_km:g} km",
         "Grid's CRS": found.grid_crs,
@@ -172,6 +174,13 @@ def _print_reading(found: "Survey", file: Path, written: list[Path]) -> None:
     }
     for label, text in lines.items():
         typer.echo(f"{label:<12}{text}")
+
+
+def _total(found: "Survey", source: "Source") -> str:
+    total_t, counted = found.shrub.total_t, counted_in(source.units or "t")
+    if not (counted and source.t_per_unit):
+        return f"{_amount(total_t)} t"
+    return f"{_amount(total_t / source.t_per_unit)} {counted} ({_amount(total_t)} t)"
 
 
 def _amount(number: float) -> str:

@@ -12,8 +12,7 @@ from abm.aggregate import Series
 from abm.aggregate.growth import Array
 from landscapes.errors import InputError
 from landscapes.reading.record import Reading
-from landscapes.reading.units import starts_unit
-from landscapes.reading.words import key_words
+from landscapes.reading.units import names_unit
 from scenarios import tables
 from scenarios.fitting.indices import INDEX, index_headers, read_errors
 from scenarios.results.folder import read_manifest
@@ -111,7 +110,7 @@ def read_table(
     kept = table.years <= max(table.years.min(), np.inf if last_year is None else last_year)
     series = _series(path, table.years[kept], catch[kept], **_rows(given, kept))
     unit = table.unit(_CATCH)
-    unit = unit if starts_unit(key_words(unit or "")) else None
+    unit = unit if names_unit(unit or "") else None
     return Source(path, series, unit, " and ".join(observed), None, warnings, (table.reading,))
 
 

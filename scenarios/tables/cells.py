@@ -1,9 +1,10 @@
 """Any table of a user's: its header, and its cells as numbers or as text."""
 
-import re
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 
@@ -12,7 +13,13 @@ from numpy.typing import NDArray
 
 from landscapes.errors import InputError, suggest
 from landscapes.reading.record import Reading
-from landscapes.reading.units import convert, mentions_other_unit, parse_amount, parse_mass
+from landscapes.reading.units import (
+    convert,
+    mentions_other_unit,
+    names_unit,
+    parse_amount,
+    parse_mass,
+)
 from landscapes.reading.words import key_words, listed, quoted
 from scenarios.tables.columns import Column, TableOptions
 from scenarios.tables.headers import YEAR, Header, check_named, choose
@@ -20,7 +27,7 @@ from scenarios.tables.heading import FIGURE, Heading, find_heading
 from scenarios.tables.layout import read_body
 from scenarios.tables.numbers import Numbers, is_blank, without_currency
 from scenarios.tables.sheets import Cell
-from scenarios.tables.years import check_years
+from scenarios.tables.years import check_years, parse_year
 
 # These may head an amount, or the name or number of a stock or of a row.
 _ALSO_LABELS = listed("stock, stocks, inventory, inventario, index, indice")
@@ -98,6 +105,8 @@ class Cells:
         """Return a column's numbers in its unit: those under one header, or else their sum."""
         purpose, headers = self._use(column, header)
         stated = [each.unit(column) for each in headers]
+        if headers[1:]:  # "Catch (North)" and "Catch (South)" name no unit
+            stated = [unit if names_unit(unit or "") else None for unit in stated]
         if any(stated) and not all(stated):
             raise InputError(
                 f"{self._heading.place}: only some of {self.reading.used[purpose]} state a unit, "
@@ -116,6 +125,11 @@ class Cells:
             marks = {str(cells[at]).strip() or "empty" for at in np.flatnonzero(np.isnan(values))}
             self.reading.nodata = sorted(marks.union(self.reading.nodata))
             where = self._heading.sheet.locate(self._heading.first, each.text)
+            for nines in (999, 9999, 99999, 999999):
+                rest = values[values < nines]
+                if nines in values and 0 < 10 * rest.max(initial=0) < nines >= np.nanmax(values):
+                    doubt = f"{nines} may mean no data, but is read as a number. If so, delete it."
+                    warnings.warn(f"{where}: {doubt}", stacklevel=1)
             for note in self._body.notes if assumed and not unit else ():
                 if mentions_other_unit(note, str(assumed), own):
                     raise InputError(
@@ -160,10 +174,10 @@ class Cells:
         if header.bracketed or " ".join(header.name) not in _ALSO_LABELS:
             return False
         texts = [str(cell).strip() for cell in self._cells(header) if not is_blank(cell)]
-        if not all(re.fullmatch(r"\d{1,18}(\.0)?", text) for text in texts):
-            return len(texts) > 1 and all(re.search(r"[^\W\deE]", text) for text in texts)
-        steps = set(np.diff([int(text.removesuffix(".0")) for text in texts]))
-        return len(texts) > 3 and steps in ({0}, {1})
+        if len(texts) > 1 and all(text[0].isalpha() for text in texts):
+            return True
+        steps = {(parse_year(b) or 0) - (parse_year(a) or 0) for a, b in pairwise(texts)}
+        return len(texts) > 3 and (len(set(texts)) == 1 or steps == {1}) and texts[0][0].isdigit()
 
     def _is_sum(self, total: Header, parts: list[Header]) -> bool:
         column = Column("amount", blanks=True)

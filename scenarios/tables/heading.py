@@ -137,18 +137,18 @@ def _stacked(above: Heading, below: Heading, columns: Sequence[Column]) -> Itera
         {h.position: h for h in row.headers if not is_blank(h.text)} for row in (above, below)
     )
     known = {h for h in (*above.headers, *below.headers) if any(map(h.fits, columns))}
+    # Unless some cell spans, the lower row holds units, even ones that are unknown.
+    spans = any(at not in tops and not h.is_time for at, h in lows.items())
+    spans = spans or len({h.text for h in tops.values()}) < len(tops)
     top = None
     for at in range(max(above.width, below.width)):
         top, low = tops.get(at, top), lows.get(at)
         both_known = top in known and low in known
-        if time := next((h for h in (tops.get(at), low) if h and h.is_time), None):
-            top = None
-            yield time.text
-        elif not (top and low) or top.text == low.text or (both_known and at not in tops):
-            yield next((h.text for h in (low, tops.get(at)) if h), "")
+        time = next((h for h in (tops.get(at), low) if h and h.is_time), None)
+        if time or not (top and low) or top.text == low.text or (both_known and at not in tops):
+            yield next((h.text for h in (time, low, tops.get(at)) if h), "")
+            top = top if low and not time else None
+        elif both_known or starts_unit(key_words(low.text)) or not (spans or low in known):
+            yield f"{top.text} ({low.text.strip('()[]')})"
         else:
-            beside = (tops[to].text for to in (at - 1, at + 1) if to in tops)
-            spans = at not in tops or top.text in beside or (at + 1 in lows and at + 1 not in tops)
-            is_name = not both_known and (spans or low in known)
-            is_name &= not starts_unit(key_words(low.text))
-            yield f"{top.text} {low.text}" if is_name else f"{top.text} ({low.text.strip('()[]')})"
+            yield f"{top.text} {low.text}"

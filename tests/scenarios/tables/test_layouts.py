@@ -19,6 +19,8 @@ LAYOUTS = {
     "merged over fleets": f"Year,Catch (t),,,CPUE\n,Longline,Trawl,Total,\n{FLEETS}",
     "year in the lower row": f",Catch (t),,,\nYear,Longline,Trawl,Total,CPUE\n{FLEETS}",
     "repeated over fleets": f"Year,Catch,Catch,Catch,CPUE\nYear,North,South,Total,CPUE\n{FLEETS}",
+    "centred over fleets": f"Year,,Catch (t),,CPUE\n,Longline,Trawl,Total,\n{FLEETS}",
+    "unknown units below": f"year,catch,index\n,t,relative\n{PLAIN}",
     "three rows": f"Year,Catch,,,CPUE\n,Longline,Trawl,Total,\n,t,t,t,kg/day\n{FLEETS}",
     "title and two rows": f"Stock of cod\n\nYear,Catch,,,CPUE\n,Line,Net,Total,\n{FLEETS}",
     "a total among numbered": f"Year,Catch1,Catch2,Catch,CPUE\n{FLEETS}",
@@ -63,6 +65,7 @@ def test_each_layout_gives_the_record(read, text):
         "Year,catch_1_t,catch_2_t,CPUE",
         "Year,catch_m,catch_f,CPUE",
         "Year,catch_long,catch_short,CPUE",
+        "Year,Catch (North),Catch (South),CPUE",
         "Year,Catch,Foreign catch,CPUE",
         "Year,Catch (t),,CPUE\n,Longline,Trawl,",
         ",North,South,Survey\nYear,Catch,Catch,CPUE",
@@ -99,7 +102,7 @@ def test_a_scenario_that_opened_still_does_with_a_warning(read):
     assert table.frame["catch"].tolist() == [1]
 
 
-@pytest.mark.parametrize("cell", ["10510", "cod.27.1", "{n}", "{next}", "ABC {n}"])
+@pytest.mark.parametrize("cell", ["10510", "10 510", "cod.27.1", "{n}", "{next}", "ABC {n}"])
 def test_a_name_an_id_or_a_row_number_is_no_amount(read, cell):
     lines = [f"{cell.format(n=n, next=n + 1)},{1991 + n},{7 * n}" for n in range(5)]
     assert list(read("\n".join(["index,year,catch", *lines])).frame) == ["year", "catch"]
@@ -115,11 +118,17 @@ def test_a_name_an_id_or_a_row_number_is_no_amount(read, cell):
         ("x,1991,1992,1993\ncatch,1,abc,3\n", "column 3, row 'catch', year 1992"),
         ("x,1991,1992,1993\ncatch,1,100,2,3\n", "the year is missing"),
         ("x,1991,1992,1993\ncatch,1,2,3\ncatch,4,5,6\n", "ambiguous"),
+        ("Year,,Catch\n,Trawl,Line\n1991,1,2\n", "'Catch Line' could be it"),
         ("Catch in kg\nx,1991,1992,1993\ncatch,1,2,3\n", "in brackets"),
     ],
 )
 def test_a_layout_never_moves_a_cell_in_silence(refusal, text, cause):
     assert cause in refusal(text)
+
+
+def test_a_lone_run_of_nines_is_questioned(read):
+    with pytest.warns(UserWarning, match="9999 may mean no data"):
+        read("year,catch,index\n1991,5,19.9\n1992,6,9999\n")
 
 
 def test_any_table_gives_its_cells_and_says_what_was_used(tmp_path):

@@ -19,11 +19,13 @@ NODES_ACROSS = 261
 _TOBLER = 3.5  # walking time grows as exp(3.5 x slope): Tobler (1993)
 # How far a network may reach beyond the landscape, in its longer sides. The least that serves
 # a market is used, since a wider one is coarser.
-_MARGINS = (0.5, 1, 2, 4, 8, 17)
-_MOST_NODES, _MOST_NODES_WITH_FRICTION = 100_000, 280_000
-_KEPT_BYTES = 30e6  # of marches, for the next run on the same landscape
+_MARGINS = (0.1, 0.5, 1, 2, 4, 8, 17)
+_MOST_NODES = 280_000
+_MOST_NODES_IF_EVEN = 70_000  # barriers keep their detail on any lattice
+_KEPT_BYTES = 60e6  # of marches, for the next run on the same landscape
 
 Point = tuple[float, float]
+March = tuple[Network, np.ndarray, Floats]  # with the ways to its nodes, and where they start
 
 
 class Haul(NamedTuple):
@@ -84,26 +86,32 @@ class Terrain:
             return np.zeros(self.grid.shape)
         return np.hypot(*np.gradient(self.elevation_m, self.grid.cell_m))
 
+    @property
+    def _is_even(self) -> bool:
+        return self.elevation_m is None and not (self.roads or self.friction)
+
     def landing(self, market_km: Point) -> Point:
         """Return where ways to a market end: at it, or on the shore if it is in a barrier."""
         return self.barriers.landing(market_km) if self.barriers else market_km
 
     def haul(self, plant_km: Point, x_km: Floats, y_km: Floats) -> Haul:
         """Return the least-cost paths from points to a market."""
-        if self.elevation_m is None and not (self.roads or self.barriers or self.friction):
+        if self._is_even and not self.barriers:
             straight_km = np.hypot(x_km - plant_km[0], y_km - plant_km[1])
             return Haul(straight_km, straight_km, straight_km)
         market_km = float(plant_km[0]), float(plant_km[1])
-        if market_km not in self._marches:
-            while sum(ways.nbytes for _, ways, _ in self._marches.values()) > _KEPT_BYTES:
-                self._marches.popitem()
-            start_km = self.landing(market_km)
-            network = self.network(self._box_for(start_km))
-            ways = march(network, *first_ways(network, self.rates_at, np.array(start_km)))
-            self._marches[market_km] = network, ways.astype(np.float32), np.array(start_km)
-        network, ways, landing_km = self._marches[market_km]
+        network, ways, landing_km = self._marches.get(market_km) or self._march(market_km)
         found = read_ways(network, ways, landing_km, np.array(x_km, float), np.array(y_km, float))
         return Haul(*(found + math.dist(landing_km, market_km)))
+
+    def _march(self, market_km: Point) -> March:
+        start_km = self.landing(market_km)
+        network = self.network(self._box_for(start_km))
+        ways = march(network, *first_ways(network, self.rates_at, np.array(start_km)))
+        if sum(kept.nbytes for _, kept, _ in list(self._marches.values())) > _KEPT_BYTES:
+            self._marches.popitem()
+        self._marches[market_km] = made = network, ways.astype(np.float32), np.array(start_km)
+        return made
 
     @cached_property
     def footing(self) -> Footing:
@@ -130,7 +138,7 @@ class Terrain:
     def network(self, box: Box) -> Network:
         """Return the network over a box."""
         if box not in self._networks:
-            most = _MOST_NODES_WITH_FRICTION if self.friction else _MOST_NODES
+            most = _MOST_NODES_IF_EVEN if self._is_even else _MOST_NODES
             step_km = math.sqrt((box[2] - box[0]) * (box[3] - box[1]) / most)
             lattice = lattice_over(box, self.grid, max(step_km, self.grid.cell_km))
             self._networks[box] = lay_network(lattice, self.rates_at, self.barriers, self.roads)
@@ -146,7 +154,9 @@ class Terrain:
             extents = [padded(box, 2 * self.grid.cell_km) for box in extents]
         low, high = np.min(extents, axis=0)[:2], np.max(extents, axis=0)[2:]
         limits = np.tile(low, 2), np.tile(high, 2)
-        boxes = (np.clip(padded(core, margin * side_km(core)), *limits) for margin in _MARGINS)
+        # The narrowest would often miss a short way round a barrier for a long one within it.
+        margins = _MARGINS[bool(self.barriers and not self.barriers.drawn.is_empty) :]
+        boxes = (np.clip(padded(core, margin * side_km(core)), *limits) for margin in margins)
         return list(dict.fromkeys(tuple(box.tolist()) for box in boxes))
 
     def _box_for(self, start_km: Point) -> Box:
@@ -180,5 +190,5 @@ class Terrain:
         return {}
 
     @cached_property
-    def _marches(self) -> dict[Point, tuple[Network, np.ndarray, Floats]]:
+    def _marches(self) -> dict[Point, March]:
         return {}

@@ -1,6 +1,6 @@
 """The error of hauls against geometry, and their time.
 
-    python benchmarks/travel.py
+python benchmarks/travel.py
 """
 
 import time

@@ -15,7 +15,7 @@ def read_places(file: MapFile, grid: Grid) -> gpd.GeoDataFrame:
     shapes = read_shapes(source, grid)
     fields = [str(name) for name in shapes if name != shapes.geometry.name]
     usual = [name for name in fields if name.lower() in ("name", "nombre")]
-    field = usual[0] if usual and file.field is None else source.choose("field", fields, "fields")
+    field = source.choose("field", usual[:1] if usual and file.field is None else fields, "fields")
     names = ["" if pd.isna(name) else str(name).strip() for name in shapes[field]]
     places = gpd.GeoDataFrame({"name": names}, geometry=shapes.representative_point())
     if not any(names):

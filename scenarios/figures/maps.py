@@ -73,7 +73,7 @@ def plot_map(
     if limits:
         image.set_clim(limits)
     if closed is not None and closed.any():
-        axes.plot(*blocks.edges_km(blocks.closed(closed)), zorder=4, **SYMBOLS["Closed ground"])
+        axes.plot(*blocks.edges_km(blocks.closed(closed)), zorder=1.5, **SYMBOLS["Closed ground"])
     draw_places(axes, landscape, landscape.plants if plants is None else plants, town_names)
     if label is not None:
         bar = axes.figure.colorbar(image, ax=axes, location="bottom", shrink=0.6, pad=0.02)

@@ -9,13 +9,13 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from landscapes.grid import Flags
+from landscapes.kinds.obstacles import in_km
 from landscapes.landscape import Landscape
-from landscapes.travel.barriers import Box
 from scenarios.figures.blocks import Blocks
 
 # How each is drawn, on the map and in its key.
 AREAS: dict[str, Any] = {
-    "Barrier": {"facecolor": "#AAB5BF", "edgecolor": "#56616B", "linewidth": 0.6},
+    "Barrier": {"facecolor": "#B3AFA8", "edgecolor": "#5E5A54", "linewidth": 0.6},
     "Out of reach": {"facecolor": "none", "edgecolor": "#333333", "linewidth": 0, "hatch": "/////"},
 }
 
@@ -28,11 +28,14 @@ def polygons_path(shape: shapely.Geometry) -> Path:
     )
 
 
-def draw_barriers(ax: Axes, landscape: Landscape, box: Box) -> None:
-    """Draw the barriers within a box, over the stands: a coast then trims the cells along it."""
+def draw_barriers(ax: Axes, landscape: Landscape) -> None:
+    """Draw the barriers over the stands: a coast then trims the cells along it."""
     barriers = landscape.terrain.barriers
     if barriers:
-        shown = barriers.drawn & shapely.box(*box)
+        within = shapely.box(*landscape.grid.bounds)
+        if landscape.synthetic and landscape.outline is not None:
+            within &= landscape.outline.union_all()
+        shown = barriers.drawn & in_km(within)
         ax.add_artist(PathPatch(polygons_path(shown), zorder=2, **AREAS["Barrier"]))
 
 

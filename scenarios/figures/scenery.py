@@ -70,10 +70,9 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
     """Draw the lines, towns, markets and scale, and say so if the stands are synthetic."""
     _frame(ax, landscape)
     frame = frame_km(landscape)
-    edge = PathPatch(_outline(landscape), fill=False, color="#777777", lw=0.6, zorder=1.5)
+    edge = PathPatch(_outline(landscape), fill=False, color="#777777", lw=0.6, zorder=3)
     ax.add_artist(edge)
-    above_scale = frame.x0, frame.y0 + 0.06 * frame.width, frame.x1, frame.y1
-    draw_barriers(ax, landscape, above_scale)
+    draw_barriers(ax, landscape)
     draw_out_of_reach(ax, landscape, landscape.unreachable(plants.values()))
     for name, lines in (("Border", landscape.borders), ("Road", landscape.roads)):
         if lines is not None:

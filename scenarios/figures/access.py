@@ -77,6 +77,7 @@ def plot_roughness(result: RunData, axes: OnePanel = None) -> Axes:
     ax.axhline(mean, color=MUTED, linestyle=":", label="All stands, by capacity")
     say_if_empty(ax, result)
     finish(ax, "Roughness\n(0 easiest, 1 hardest)")
+    ax.set_ylim(top=max(ax.get_ylim()[1], 0.1))  # on even ground it is 0 throughout
     over_years([ax], result)
     return ax
 

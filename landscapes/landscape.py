@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MAX_STANDS = 26_000_000  # a run takes about 600 bytes for each
 _FARTHEST_KM = 2000
+_SLIVERS = 0.001  # of the capacity
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +139,18 @@ class Landscape:
         if not self.terrain.barriers:
             return np.zeros(len(self.ground), bool)
         return _unreachable(self, tuple((x_km, y_km) for x_km, y_km in markets))
+
+    def cut_off(self, markets: Iterable[tuple[float, float]]) -> Flags:
+        """Return the unreachable stands, or none if they are only slivers inside barriers.
+
+        Stands and a coast that were drawn apart always overlap a little.
+        """
+        unreachable, ground = self.unreachable(markets), self.ground
+        slight = ground.capacity_t[unreachable].sum() < _SLIVERS * self.capacity_t
+        if slight and (barriers := self.terrain.barriers):
+            inside = barriers.holds(ground.x_km[unreachable], ground.y_km[unreachable])
+            return unreachable & ~inside.all()
+        return unreachable
 
 
 @lru_cache(maxsize=2)

@@ -120,7 +120,7 @@ def draw_symbols(
     barriers = landscape.terrain.barriers
     areas = {
         "Barrier": barriers is not None and not barriers.drawn.is_empty,
-        "Out of reach": landscape.unreachable((markets or landscape.plants).values()).any(),
+        "Out of reach": landscape.cut_off((markets or landscape.plants).values()).any(),
     }
     handles = [
         *(Line2D([], [], label=name, **SYMBOLS[name]) for name in shown if shown[name]),

@@ -73,7 +73,7 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
     edge = PathPatch(_outline(landscape), fill=False, color="#777777", lw=0.6, zorder=3)
     ax.add_artist(edge)
     draw_barriers(ax, landscape)
-    draw_out_of_reach(ax, landscape, landscape.unreachable(plants.values()))
+    draw_out_of_reach(ax, landscape, landscape.cut_off(plants.values()))
     for name, lines in (("Border", landscape.borders), ("Road", landscape.roads)):
         if lines is not None:
             (drawn,) = ax.plot(*broken_line(lines, frame), zorder=3, **SYMBOLS[name])

@@ -36,7 +36,7 @@ def barrier_warnings(
         said[_MOST_MARKETS:] = [
             f"The same goes for {count(len(said) - _MOST_MARKETS, 'more market')}."
         ]
-    unreachable = landscape.unreachable(markets.values())
+    unreachable = landscape.cut_off(markets.values())
     if cut_off_t := ground.capacity_t[wild][unreachable[wild]].sum():
         said.append(
             f"Stands with {units.amount(cut_off_t)} of capacity, "

@@ -39,6 +39,16 @@ def test_a_coastal_stand_stands_in_the_water(plain, shapes):
     np.testing.assert_allclose(landscape.ground.x_km[centres_km == 4.5], 4.15, atol=0.01)
 
 
+def test_a_sliver_under_a_barrier_is_passed_over_but_a_small_island_is_not(plain, shapes):
+    def counts(barrier):
+        changes = {"landscape.barriers": shapes("land", barrier), "landscape.cell_km": 0.5}
+        landscape = plain(changes).landscape.build()
+        return landscape.unreachable([(-3, 0)]).sum(), landscape.cut_off([(-3, 0)]).sum()
+
+    one_of_1600 = shapely.box(4, 4, 4.5, 4.5)
+    assert (counts(one_of_1600), counts(one_of_1600.boundary)) == ((1, 0), (1, 1))
+
+
 def test_friction_multiplies_the_cost_and_a_line_of_no_data_is_a_barrier(plain, raster):
     costs = np.full((500, 500), 2, np.float32)
     costs[np.arange(100, 500), np.arange(100, 500)] = -1  # corner to corner, from (-6, 6)

@@ -11,22 +11,22 @@ from landscapes.units import mass_t, same_unit
 class Resource(Parameters):
     """What is harvested. Reports, figures, messages and controls use its name and unit."""
 
-    name: str = parameter(
-        "shrub", "Its name, as it would stand in mid-sentence.", min_length=1, max_length=60
-    )
+    name: str = parameter("shrub", "Its name, as it would stand in mid-sentence.", max_length=60)
     unit: str = parameter(
         "t",
         'The unit in which amounts are shown, and may be typed, as in "300 individuals". A bare '
         "number is always in the unit that its key names.",
-        min_length=1,
         max_length=30,
     )
     t_per_unit: float | None = parameter(
-        None, "The weight of one unit, unless it is a weight such as kg or lb.", gt=0, le=1e9
+        None, "The weight of one unit, unless it is a weight such as kg or lb.", ge=1e-12, le=1e9
     )
 
     @model_validator(mode="after")
-    def _check_weight(self) -> Self:
+    def _check(self) -> Self:
+        for key in ("name", "unit"):
+            if not getattr(self, key).strip():
+                raise refuse("this cannot be blank.", key)
         weight_t = mass_t(self.unit)
         if weight_t is None and self.t_per_unit is None:
             raise refuse(
@@ -43,7 +43,7 @@ class Resource(Parameters):
     @property
     def is_guayule(self) -> bool:
         """Whether the scenario leaves the resource as it is at Cedros."""
-        return self.name == "shrub"
+        return self.name.casefold() in ("shrub", "guayule")
 
     @property
     def unit_t(self) -> float:

@@ -24,11 +24,13 @@ class Outcome(NamedTuple):
     scenario: Scenario
     runner: Runner
     details: dict[str, Any]
+    replaced: tuple[str, ...] = ()  # the keys and sections of the scenario that it does not use
 
     @property
     def varied(self) -> list[str]:
-        """The keys that a sweep or a sensitivity analysis has varied."""
-        return [*self.summary.get("varied", ()), *self.tables.get("indices", {}).get("key", ())]
+        """The keys and sections whose values in the scenario its runs do not keep."""
+        indexed = self.tables.get("indices", {}).get("key", ())
+        return [*self.summary.get("varied", ()), *indexed, *self.replaced]
 
     @property
     def units(self) -> Units:

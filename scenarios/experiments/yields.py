@@ -108,7 +108,9 @@ def msy(
                 own_seeds[:_CURVE_REPLICATES]
             )
             tables["curve"] = points[whole].groupby("share", as_index=False).mean()
-        return conclude(runner, summary, tables, base)
+        rules = [key for key, rule in base.all_rules().items() if rule.sets_amount]
+        replaced = ("end_year", "stock.initial_t", "stock.initial_share", *rules)
+        return conclude(runner, summary, tables, base)._replace(replaced=replaced)
 
 
 def growth_curves(scenario: Scenario) -> tuple[GrowthCurve, GrowthCurve]:
@@ -154,7 +156,7 @@ def _under_quota(scenario: Scenario, years: int) -> Scenario:
     for plant in table.get("markets", {}).values():
         for key in ("harvest_t", "product_t", "start_year", "end_year"):
             plant.pop(key, None)
-    return scenario.remade(table, "harvest.harvest_t", "end_year")
+    return Scenario.model_validate(table)
 
 
 def _search(

@@ -165,5 +165,7 @@ def far_markets(landscape: Landscape, places: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def _among(key: str, keys: Sequence[str]) -> bool:
-    return one_spelling(key.split(".")) in {one_spelling(other.split(".")) for other in keys}
+def _among(key: str, others: Sequence[str]) -> bool:
+    """Return whether a key is one of some others, or lies in one that is a section."""
+    place, places = one_spelling(key.split(".")), [one_spelling(o.split(".")) for o in others]
+    return any(place[: len(other)] == other for other in places)

@@ -72,7 +72,8 @@ def with_paths(table: dict[str, Any], folder: Path, label: str, at: str = "") ->
             resolved[key] = with_paths(value, folder, label, f"{at}{key}.")
         elif key == "file" and isinstance(value, str | Path):
             place = f"{label}: {at}file: "
-            resolved[key] = _local(value, folder, place).absolute()
+            path = _local(value, folder, place).absolute()
+            resolved[key] = path.parent.resolve() / path.name if ".." in path.parts else path
             if not resolved[key].is_file():
                 raise InputError(f"{place}there is no file {resolved[key]}.")
     return resolved

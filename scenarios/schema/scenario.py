@@ -15,7 +15,6 @@ from landscapes.landscape import Landscape
 from landscapes.parameters import parameter, refuse
 from landscapes.reading.record import Reading
 from landscapes.resource import Resource
-from landscapes.spellings import one_spelling
 from landscapes.zones import Zones, no_such
 from scenarios.records.settings import RecordsFile
 from scenarios.schema.amounts import Place, Typed, as_typed, in_key_units
@@ -112,13 +111,6 @@ class Scenario(Setup):
 
         unit, named = (self.resource.unit, self.resource.unit_t), markets * self.names_markets
         return read_records(self.records, self.years, landscape, self.zones and zones, named, unit)
-
-    def remade(self, table: dict[str, Any], *chosen: str) -> "Scenario":
-        """Return the scenario of an edited table, which borrows as this does but for some keys."""
-        scenario = Scenario.model_validate(table)
-        own = {one_spelling(key.split(".")): "" for key in chosen}
-        scenario._origin = Origin(sources=self.origin.sources | own)
-        return scenario
 
     def build(self) -> HarvestModel:
         """Return the Mesa model at the start of its first year."""

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from scenarios import load, msy, run, sweep
@@ -50,7 +52,7 @@ def test_the_sustainable_yield_owns_up_to_inherited_values():
     own = {"resource.name": "agave", "landscape.kind": "uniform", "landscape.capacity_t": 400}
     scenario = load("plant-1500", own | {"stock.initial_share": 1, "harvesters.trip_days": 20})
     text = msy(scenario, horizon=12, replicates=2, workers=1).summary["warnings"][-1]
-    assert "aggregate.a = 1.215" in text and "trip_days" not in text and "end_year" not in text
+    assert "aggregate.a = 1.215" in text and not re.search("trip_days|end_year|product_t", text)
 
 
 def test_cedros_borrows_nothing():

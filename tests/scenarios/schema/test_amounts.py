@@ -58,7 +58,7 @@ def test_a_count_follows_a_change_of_weight_and_is_stored_as_typed(small):
 def test_either_spelling_overrides_the_other_and_both_can_be_read():
     changes = {"markets.Parras.harvest_t": 7, "economics.plant_cost_per_t": 2}
     scenario = load("two-plants", changes | {"ecology.reseeding.harvest_t": 5})
-    assert scenario.plants["Parras"].shrub_t == scenario.markets["Parras"].demand_t == 7
+    assert scenario.plants["Parras"].shrub_t == scenario.markets["Parras"].harvest_t == 7
     assert scenario.economics.market_cost_per_t == 2 and scenario.ecology.reseeding.shrub_t == 5
     assert load(scenario, {"plants.Parras.rubber_t": 1}).markets["Parras"].harvest_t is None
     stored = tomllib.loads(scenario_text(scenario))

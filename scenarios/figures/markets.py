@@ -17,6 +17,7 @@ from scenarios.figures.panels import (
 from scenarios.figures.style import MUTED, PALETTE, house_style
 from scenarios.results.data import RunData
 from scenarios.results.places import market_totals
+from scenarios.results.units import Units
 
 _MOST_NAMED = 6
 
@@ -38,14 +39,15 @@ def plot_markets(result: RunData, axes: Panels = None) -> Any:
     layers = [(short(name), [name], colour) for name, colour in zip(named, PALETTE, strict=False)]
     if rest := ranked[len(named) :]:
         layers.append((f"The other {len(rest):,}", rest, MUTED))
+    amount = Units.at(result.scenario.resource, result.annual.harvest_t.max()).amount
     base = np.zeros(len(by_year))
     for label, members, colour in layers:
-        top = base + units.amount.of(by_year["harvest_t"][members].sum(axis=1).to_numpy())
+        top = base + amount.of(by_year["harvest_t"][members].sum(axis=1).to_numpy())
         # Matplotlib leaves a label that starts with _ out of the legend.
         panels[0].stairs(top, edges, baseline=base, fill=True, color=colour, label=f" {label}")
         base = top
     say_if_empty(panels[0], result)
-    finish(panels[0], f"Deliveries ({units.amount.unit} a year)")
+    finish(panels[0], f"Deliveries ({amount.unit} a year)")
     if len(panels) > 1:
         for name, colour in zip(named, PALETTE, strict=False):
             prices = units.price.of(by_year["price_per_t"][name])

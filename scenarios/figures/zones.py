@@ -27,29 +27,33 @@ from scenarios.figures.panels import (
 from scenarios.figures.scenery import HALO, broken_line, frame_km
 from scenarios.figures.style import AGENTS, MUTED, PALETTE, house_style
 from scenarios.results.data import RunData
-from scenarios.results.places import zone_totals
+from scenarios.results.places import market_totals, zone_totals
 from scenarios.results.units import Scale, Units
 
 MOST_CHARTS = 12
 _MOST_NAMES = 40
+_RECORDS = (
+    ("Recorded stock", AGENTS, ("stock_start_t", "stock_end_t")),
+    ("Recorded harvest", PALETTE[4], ("harvest_t",)),
+)
 _NAME: dict[str, Any] = {"ha": "center", "va": "center", "size": 7.5, "style": "italic"}
 _NAME |= {"path_effects": HALO, "zorder": 7, "in_layout": False}
 
 
 @house_style()
 def plot_zone_map(result: RunData, axes: OnePanel = None) -> Axes:
-    """Draw the zones, with their stands coloured by the zone's yearly harvest from a hectare."""
+    """Draw the zones, with their stands coloured by the zone's yearly harvest for its area."""
     zoning, totals = _zoning(result), zone_totals(result)
     landscape, density = result.landscape, result.units.density
     per_ha = density.of(totals.harvest_t / totals.area_ha / len(result.annual))
+    area, per_area = ("ha", per_ha) if per_ha.max() >= 0.1 else ("km²", 100 * per_ha)
     ax = plot_map(
         landscape,
-        per_ha[list(zoning.labels)].to_numpy()[zoning.of_stand],
+        per_area[list(zoning.labels)].to_numpy()[zoning.of_stand],
         axes,
-        label=f"Mean harvest from the zone's stands ({density.unit} a year)",
-        limits=(0, per_ha.max() or 1),
-        plants=result.plants,
-        town_names=False,
+        label=f"Mean harvest from the zone's stands ({result.units.plain.unit}/{area} a year)",
+        limits=(0, per_area.max() or 1),
+        plants={name: result.plants[name] for name in market_totals(result).index},
     )
     if zoning.shapes is not None:
         shapes = zoning.shapes.intersection(shapely.box(*landscape.grid.bounds))
@@ -61,7 +65,7 @@ def plot_zone_map(result: RunData, axes: OnePanel = None) -> Axes:
 
 
 def _name_zones(ax: Axes, shapes: Any) -> None:
-    """Write each name at its zone's innermost point, or as near as touches no other name."""
+    """Write each name at its zone's innermost point, or near it within the zone, or not at all."""
     ax.apply_aspect()
     taken = [text.get_window_extent() for text in ax.texts if text.get_visible()]
     for name, shape in shapes[shapes.area > 0].items():
@@ -70,7 +74,9 @@ def _name_zones(ax: Axes, shapes: Any) -> None:
         text = ax.annotate(short(name), (x_km, y_km), (0, 0), textcoords="offset points", **_NAME)
         for rise_pt in (0, 12, -12):
             text.set_position((0, rise_pt))
-            if not (box := text.get_window_extent()).count_overlaps(taken):
+            box = text.get_window_extent()
+            middle_m = 1000 * ax.transData.inverted().transform((box.min + box.max) / 2)
+            if shapely.contains_xy(largest, *middle_m) and not box.count_overlaps(taken):
                 taken.append(box)
                 break
         else:
@@ -105,8 +111,8 @@ def plot_zones(result: RunData, axes: Panels = None, zones: Sequence[str] | None
         return axes
     figure: Any = panels[0].figure
     keys = {key.get_label(): key for ax in panels for key in ax.get_legend_handles_labels()[0]}
-    figure.legend(keys.values(), keys, loc="outside upper center", ncols=len(keys))
-    figure.supylabel(f"Stock and yearly harvest ({amount.unit})", size=10)
+    figure.legend(keys.values(), keys, loc="outside upper center", ncols=3)
+    figure.supylabel(f"Amount ({amount.unit})", size=10)
     return np.array(panels)
 
 
@@ -121,7 +127,8 @@ def _largest(totals: pd.DataFrame, room: int) -> dict[str, list[str]]:
     if len(names) <= room:
         return {name: [name] for name in names}
     rest = names[room - 1 :]
-    return {name: [name] for name in names[: room - 1]} | {f"The other {len(rest):,}": rest}
+    title = f"The other {len(rest):,}" if room > 1 else "All zones"
+    return {name: [name] for name in names[: room - 1]} | {title: rest}
 
 
 def _grid(figure: Figure | None, count: int) -> list[Axes]:
@@ -142,11 +149,14 @@ def _draw_zone(
     ax.stairs(years.harvest_t, edges, fill=True, color=PALETTE[4], lw=0, label="Harvest")
     ax.axhline(amount.of(capacity_t), color=MUTED, lw=0.8, ls=":", label="Carrying capacity")
     if len(members) == 1:
-        quantities = "stock_start_t", "stock_end_t", "harvest_t"
-        draw_record(ax, result, *quantities, scale=amount.size, zone=members[0])
+        for label, colour, quantities in _RECORDS:
+            drawn = len(ax.lines)
+            draw_record(ax, result, *quantities, scale=amount.size, label=label, zone=members[0])
+            for line in ax.lines[drawn:]:
+                line.set(markersize=3.5, mfc=colour, mec="black", clip_on=False)
     ax.set(xlim=edges[[0, -1]], ylim=(0, 1.07 * ax.dataLim.y1 or 1))
-    ax.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
-    ax.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:z.0f}"))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.12g}"))
     ax.tick_params(labelsize=8)

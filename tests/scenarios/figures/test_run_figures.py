@@ -62,11 +62,19 @@ def test_the_star_is_the_peak_of_the_aggregate_curve(history):
 
 
 @pytest.mark.parametrize("name", sorted(set(figures.__all__) - {"plot_map"}))
-def test_every_figure_draws_on_the_axes_given(every_part, name):
+def test_every_figure_draws_on_the_axes_given(every_part, zoned, name):
     ax = Figure().add_subplot()
-    assert getattr(figures, name)(every_part, ax) is ax
+    assert getattr(figures, name)(run(zoned()) if "zone" in name else every_part, ax) is ax
     assert ax.has_data()
     assert "kt" not in ax.get_ylabel()
+
+
+def test_zones_beyond_the_room_for_charts_are_drawn_as_one(zoned):
+    result = run(zoned(), maps=False)
+    first, rest = figures.plot_zones(result, Figure().subplots(2))
+    assert rest.get_title("left") == "The other 2"
+    stocks_t = first.lines[0].get_ydata() + rest.lines[0].get_ydata()
+    np.testing.assert_allclose(stocks_t[1:], result.annual.stock_end_t)
 
 
 @pytest.mark.parametrize("name", ["money", "earnings", "quota_price", "surveys", "weather"])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from landscapes.resource import Resource
 from scenarios.experiments.running.runner import Runner
+from scenarios.results.idleness import Idle
 from scenarios.results.units import Units
 from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
@@ -25,6 +26,7 @@ class Outcome(NamedTuple):
     runner: Runner
     details: dict[str, Any]
     replaced: tuple[str, ...] = ()  # the keys and sections of the scenario that it does not use
+    idle: Idle | None = None  # why no quota could be delivered
 
     @property
     def varied(self) -> list[str]:

@@ -18,6 +18,8 @@ from scenarios.experiments.replicates import TAILS, Estimate, check_count, seed_
 from scenarios.experiments.running.jobs import Job
 from scenarios.experiments.running.runner import Runner, Running
 from scenarios.experiments.tasks import QUOTA_STEP, equilibrium, largest_quota
+from scenarios.results.idleness import why_short
+from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
 
 # A horizon of this many times 1/r puts the well-mixed yield within 1% of the exact one.
@@ -25,6 +27,7 @@ _GROWTH_TIMES = 20
 _SHORTEST_HORIZON, _LONGEST_HORIZON = 100, 2000
 _CURVE_FULLNESS = np.array([0.92, 0.85, 0.8, 0.75, 0.7, 0.6, 0.5, 0.4, 0.25])
 _CURVE_REPLICATES = 3
+_TRIFLE = 1e-4  # of capacity: a quota that only a real obstacle keeps crews from meeting
 GROWTH_LINE = "the aggregate line's other a and K"
 LAW_LINE = "the aggregate model's other growth law, with its a and K"
 REST_LINE = "left with all causes off"
@@ -110,7 +113,10 @@ def msy(
             tables["curve"] = points[whole].groupby("share", as_index=False).mean()
         rules = [key for key, rule in base.all_rules().items() if rule.sets_amount]
         replaced = ("end_year", "stock.initial_t", "stock.initial_share", *rules)
-        return conclude(runner, summary, tables, base)._replace(replaced=replaced)
+        failed = [keys for keys, t in zip(own_seeds, found[0, :, 0], strict=True) if not t]
+        least = {"harvest.harvest_t": own.capacity_t * _TRIFLE}
+        idle = why_short(load(trial, failed[0] | least)) if failed else None
+        return conclude(runner, summary, tables, base)._replace(replaced=replaced, idle=idle)
 
 
 def growth_curves(scenario: Scenario) -> tuple[GrowthCurve, GrowthCurve]:
@@ -231,9 +237,9 @@ def _doubts(table: pd.DataFrame, a: float, years: int) -> list[str]:
         )
     if len(table) == 1:
         doubts.append("One replicate says nothing about risk. Raise --replicates.")
-    if not table.lasting_quota_t.all():
+    if table.lasting_quota_t.all() and table.mined_t.sum() > 0.99 * table.lasting_quota_t.sum():
         doubts.append(
-            "In some replicates no quota could be delivered every year. Look for a year in which "
-            "all ground is closed, or for crews that cannot work."
+            "All that crews deliver is mined: the stock does not grow back. Check stock.a, and any "
+            "losses under [ecology]."
         )
     return doubts

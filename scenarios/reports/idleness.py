@@ -6,6 +6,12 @@ from scenarios.schema.scenario import Scenario
 
 
 def idle_warning(idle: Idle, scenario: Scenario, units: Units) -> str:
+    """Say that crews take nothing, and why."""
+    nothing = f"{'next to ' * (idle.cause == 'few stands')}nothing"
+    return f"Crews take {nothing}: {idle_cause(idle, scenario, units)}"
+
+
+def idle_cause(idle: Idle, scenario: Scenario, units: Units) -> str:
     """Say what keeps the crews idle, and which key would change that."""
     crews, take = scenario.harvesters, units.take
     rules = scenario.all_rules()
@@ -44,8 +50,10 @@ def idle_warning(idle: Idle, scenario: Scenario, units: Units) -> str:
         "few stands": f"only {idle.share:.1%} of the open stock lies where a day's work is worth "
         f"staying for. The best stand gives {too_little}. The densest holds "
         f"{units.density(idle.t_per_ha)}, and {half}.",
+        "slow": f"they cannot gather it in the working days of {idle.year}. Check "
+        "harvesters.max_workers, harvesters.trips_per_year and harvesters.trip_days.",
         "unexplained": f"none works a stand in {idle.year}, though {idle.share:.0%} of the open "
         "stock is worth a day's work. Check harvesters.behaviour, harvesters.move_km_per_day, and "
         "under a tradable quota that the price covers the costs.",
     }
-    return f"Crews take {'next to ' * (idle.cause == 'few stands')}nothing: {causes[idle.cause]}"
+    return causes[idle.cause]

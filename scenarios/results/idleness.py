@@ -49,6 +49,20 @@ def why_idle(scenario: Scenario) -> Idle | None:
     return idle
 
 
+def why_short(scenario: Scenario) -> Idle | None:
+    """Return why the first year that falls short of its demand does, or None if none does."""
+    model, idle = scenario.build(), None
+    while model.running and not idle:
+        model.step()
+        season, year = model.season, model.year - 1
+        if season.shortfall_t > 0 and not season.limits.open_share:
+            idle = Idle("closed season", year)
+        elif season.shortfall_t > 0:
+            idle = _hindrance(model, year) or Idle("slow", year)
+    model.discard()
+    return idle
+
+
 def _admitted(model: HarvestModel) -> Flags:
     limits = model.season.limits
     return ((limits.zone_t > 0) & (limits.zone_days > 0))[limits.zone_of]

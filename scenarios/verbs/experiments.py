@@ -16,6 +16,7 @@ from scenarios.experiments.outcome import Outcome
 from scenarios.experiments.running.store import Store
 from scenarios.reports import experiments as reports
 from scenarios.reports.cautions import Cautions
+from scenarios.reports.idleness import idle_cause
 from scenarios.reports.page import Section, write_page
 from scenarios.results.readings import readings_of
 from scenarios.results.scenario_file import write_scenario
@@ -55,6 +56,9 @@ def _verb(
         found = compute(*given, **named)
         cautions = Cautions.of_experiment(found.scenario, found.varied, found.runner.given[1:])
         own_warnings = found.summary["warnings"]
+        if found.idle:
+            cause = idle_cause(found.idle, found.scenario, found.units)
+            own_warnings.append(f"No quota can be delivered every year: {cause}")
         found.summary["warnings"] = [*own_warnings, *cautions.lines()]
         readings = [r for each in found.runner.given for r in readings_of(each, build=True)]
         found.summary["readings"] = list({repr(each): each for each in readings}.values())

@@ -94,3 +94,21 @@ def test_the_interval_covers_the_true_quantile():
 def test_bad_options_are_refused(mixed, options):
     with pytest.raises(InputError, match=f"--{next(iter(options))}"):
         msy(mixed, **options)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"rules.reserve": {"share": 1, "start_year": 4}}, "closed in 4. Check [rules.reserve]"),
+        ({"harvesters.half_density_t_per_ha": 1000}, "too sparse"),
+        (
+            {"harvesters": {"trip_days": 1, "max_workers": 1, "crew_size": 1, "max_take_kg": 40}},
+            "working days",
+        ),
+        ({"stock.a": 1}, "does not grow back"),
+    ],
+)
+def test_no_yield_has_its_true_cause(small, changes, cause):
+    found = msy(small(changes), horizon=10, replicates=1, workers=1).summary
+    assert found["agents_msy_t"] == pytest.approx(0, abs=1e-6)
+    assert cause in " ".join(found["warnings"])

@@ -9,7 +9,8 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from abm.crews.days import TakeCurve, take_kg
+from abm.crews.reach import gather, most_in_reach
+from abm.crews.take import TakeCurve, take_kg
 from landscapes.grid import Floats, Ints
 from scenarios import Scenario
 
@@ -20,26 +21,32 @@ def prepare(scenario: Scenario) -> Callable[[], float]:
     workforce, choose_camps = model.workforce, model.workforce.choose_camps
     years, opening_t, camps, trips = [], [], [], []
 
-    def note_trip(*arguments: object) -> None:
-        choose_camps(*arguments)
+    def note_trip(*arguments: object) -> Ints:
+        chosen = choose_camps(*arguments)
         if model.year not in years:
             years.append(model.year)
             opening_t.append(model.stands.stock_t.copy())
         trips.append((len(years) - 1, len(camps), len(camps) + workforce.hired.size))
-        camps.extend(workforce.state.camp[workforce.hired])
+        camps.extend(chosen)
+        return chosen
 
     workforce.choose_camps = note_trip
     model.run_model()
     staffing = scenario.harvesters
-    hauling = model.access.camps(
-        tuple(model.markets.places.values()), model.stands.closed
-    ).haul_pace
+    hauling = model.markets.routes(np.ones(1, bool), None).haul_pace
+    reach, count = model.access.reach, len(model.landscape.ground)
+    first = np.cumsum([0, *(most_in_reach(reach, camp) for camp in range(count))])
+    stand_of, pace = np.empty(first[-1], np.uint32), np.empty(first[-1])
+    for camp in range(count):
+        gather(reach, camp, stand_of, pace, first[camp])
     arguments = (
         np.array(opening_t),
         model.annual.set_index("year").worker_days[years].to_numpy() / staffing.crew_size,
         np.array(trips),
         np.array(camps),
-        *model.access.reach,
+        first,
+        stand_of.astype(np.intp),
+        pace,
         hauling * staffing.crew_size / 1000,
         model.landscape.grid.cell_ha,
         staffing.trip_days,

@@ -1,29 +1,52 @@
 """The history as plain, idiomatic Mesa: an object for each cell, a Python step for each crew-day.
 
-It shares the product's inputs (stands, camp sites, hauls, parameters) and none of its engine.
-Like the product, it works out each camp's stands once. Seed comes from the neighbouring cells,
-where the product smooths over a lattice.
+It shares the product's inputs (stands, ease, hauls, parameters) and none of its engine. It finds
+the stands around each camp once. Seed comes from the neighbouring cells, where the product uses a
+normal kernel.
 """
 
 import math
-from dataclasses import dataclass
-from itertools import accumulate
+from functools import cached_property
 
 import mesa
 from mesa.discrete_space import Cell, FixedAgent, OrthogonalMooreGrid
 
 from abm import HarvestModel
-from abm.crews.days import BITE
+from abm.crews.reach import CAMP_GROUND
+from abm.crews.take import BITE
 
 
 class Stand(FixedAgent):
-    """The shrub in one cell."""
+    """The shrub in one cell, where a crew can camp."""
 
-    def __init__(self, model: "PlainModel", cell: Cell, capacity_t: float, stock_t: float) -> None:
+    def __init__(
+        self,
+        model: "PlainModel",
+        cell: Cell,
+        place: tuple[float, float],
+        capacity_t: float,
+        stock_t: float,
+        ease: float,
+        haul_km: float,
+        haul_pace: float,
+    ) -> None:
         super().__init__(model)
-        self.cell = cell
-        self.capacity_t, self.stock_t = capacity_t, stock_t
+        self.cell, self.place = cell, place
+        self.capacity_t, self.stock_t, self.ease = capacity_t, stock_t, ease
+        self.haul_km, self.haul_pace = haul_km, haul_pace
+        self.usual_kg = self.reported_kg = ease * model.usual_kg
         self.neighbours: list[Stand] = []
+
+    @cached_property
+    def in_reach(self) -> list["Stand"]:
+        reach_km = self.model.setup.harvesters.reach_km
+        (row, column), cells = self.cell.coordinate, int(reach_km / self.model.cell_km)
+        steps = range(-cells, cells + 1)
+        near = (self.model.stand_at.get((row + i, column + j)) for i in steps for j in steps)
+        return [s for s in near if s and math.dist(s.place, self.place) <= reach_km + 1e-9]
+
+    def take_kg(self) -> float:
+        return self.model.max_kg * min(self.stock_t / self.model.full_t, 1)
 
     def step(self) -> None:
         stock = self.model.setup.stock
@@ -38,26 +61,15 @@ class Stand(FixedAgent):
         self.stock_t += self.growth_t
 
 
-@dataclass(eq=False)
-class Camp:
-    """A camp site, and its stands with the share of the take that reaching each leaves."""
-
-    place: tuple[float, float]
-    area_ha: float
-    haul_km: float
-    haul_pace: float
-    usual_kg: float
-    reported_kg: float
-    stands: list[tuple[Stand, float]]
-
-
 class Crew(mesa.Agent):
     """A crew that explores, exploits and imitates."""
 
     def __init__(self, model: "PlainModel") -> None:
         super().__init__(model)
-        self.camp: Camp | None = None
-        self.best_camp: Camp | None = None
+        self.camp: Stand | None = None
+        self.best_camp: Stand | None = None
+        self.last_stand: Stand | None = None
+        self.paces: list[tuple[Stand, float]] = []
         self.best_kg = self.last_kg = 0.0
         self.acquaintances: list[Crew] = []
         self.gave_up = False
@@ -70,23 +82,31 @@ class Crew(mesa.Agent):
             if other.best_kg > kg:
                 self.camp, kg = other.best_camp, other.best_kg
         if kg <= poor_kg or self.random.random() < habits.explore:
-            spots = self.random.choices(model.camps, cum_weights=model.area_ha, k=habits.scouted)
+            spots = self.random.choices(model.stands, k=habits.scouted)
             own = self.best_camp
             self.camp = min(
                 spots, key=lambda c: math.dist(c.place, own.place) if own else c.haul_km
             )
+
+    def pitch(self, east_km: float, north_km: float) -> None:
+        staffing, camp = self.model.setup.harvesters, self.camp
+        tent, free_km = (camp.place[0] + east_km, camp.place[1] + north_km), staffing.reach_km
+        free_km *= CAMP_GROUND
+        self.paces = []
+        for stand in camp.in_reach:
+            walk_km = 0 if stand is camp else max(math.dist(stand.place, tent) - free_km, 0)
+            self.paces.append((stand, stand.ease / (1 + 2 * walk_km / staffing.walk_km_per_day)))
 
     def work_day(self) -> None:
         model, camp = self.model, self.camp
         max_kg, full_t = model.max_kg, model.full_t
         left = model.crew_size
         while left > 0 and model.wanted_t > 0 and not self.gave_up:
-            stand, pace = max(camp.stands, key=lambda s: s[1] * min(s[0].stock_t, full_t))
-            camp.reported_kg = pace * max_kg * min(stand.stock_t / full_t, 1)
-            self.last_kg = camp.reported_kg * camp.haul_pace
+            stand, pace = max(self.paces, key=lambda s: s[1] * min(s[0].stock_t, full_t))
+            self.last_stand, self.last_kg = stand, pace * camp.haul_pace * stand.take_kg()
             spent, taken_t = left, 0.0
             if self.last_kg < model.least_kg:
-                self.gave_up, self.last_kg, camp.reported_kg = True, 0.0, 0.0
+                self.gave_up, self.last_stand, self.last_kg = True, camp, 0.0
             else:
                 bite_t = min(BITE * stand.stock_t, model.wanted_t)
                 midway_t = stand.stock_t - min(bite_t, left * self.last_kg / 1000) / 2
@@ -98,9 +118,11 @@ class Crew(mesa.Agent):
             model.worker_days += spent
             left -= spent
 
-    def remember(self) -> None:
+    def report(self) -> None:
+        for stand, _ in self.paces:
+            stand.reported_kg = stand.ease * stand.take_kg()
         if self.camp is self.best_camp or self.last_kg > self.best_kg:
-            self.best_camp, self.best_kg = self.camp, self.last_kg
+            self.best_camp, self.best_kg = self.last_stand, self.last_kg
 
 
 class PlainModel(mesa.Model):
@@ -115,15 +137,20 @@ class PlainModel(mesa.Model):
         self.full_t = 2 * staffing.half_density_t_per_ha * landscape.grid.cell_ha
         self.t_per_day = inputs.workforce.t_per_day
         self.grid = OrthogonalMooreGrid(landscape.grid.shape, torus=False, random=self.random)
-        columns = landscape.ground.cell, landscape.ground.capacity_t, inputs.stands.stock_t
-        stands = [
-            Stand(self, self.grid[divmod(cell, landscape.grid.columns)], capacity_t, stock_t)
-            for cell, capacity_t, stock_t in zip(*(c.tolist() for c in columns), strict=True)
+        ground, self.cell_km = landscape.ground, landscape.grid.cell_km
+        self.usual_kg = self.max_kg * min(ground.capacity_t.mean() / self.full_t, 1)
+        haul = landscape.haul(list(inputs.markets.places.values()), ground.x_km, ground.y_km)
+        columns = (
+            *(ground.cell, ground.x_km, ground.y_km, ground.capacity_t, inputs.stands.stock_t),
+            *(inputs.access.ease, haul.km, 1 / (1 + haul.cost_km / staffing.half_haul_km)),
+        )
+        self.stands = [
+            Stand(self, self.grid[divmod(cell, landscape.grid.columns)], (x, y), *figures)
+            for cell, x, y, *figures in zip(*(c.tolist() for c in columns), strict=True)
         ]
-        for stand in stands:
+        self.stand_at = {stand.cell.coordinate: stand for stand in self.stands}
+        for stand in self.stands:
             stand.neighbours = [stand, *stand.cell.neighborhood.agents]
-        self.camps = _camps(inputs, stands)
-        self.area_ha = list(accumulate(camp.area_ha for camp in self.camps))
         self.crews: list[Crew] = []
         self.datacollector = mesa.DataCollector(
             {
@@ -136,10 +163,10 @@ class PlainModel(mesa.Model):
         staffing, rule = self.setup.harvesters, self.setup.harvest
         self.agents_by_type[Stand].do("step")
         self.agents_by_type[Stand].do("advance")
-        for camp in self.camps:
-            camp.reported_kg += staffing.forgetting * (camp.usual_kg - camp.reported_kg)
-        ratio = [value for year, value in rule.shrub_per_rubber.items() if year <= self.year][-1]
-        self.wanted_t, self.worker_days = rule.rubber_t.get(self.year, 0) * ratio, 0.0
+        for stand in self.stands:
+            stand.reported_kg += staffing.forgetting * (stand.usual_kg - stand.reported_kg)
+        ratio = [value for year, value in rule.harvest_per_product.items() if year <= self.year][-1]
+        self.wanted_t, self.worker_days = rule.product_t.get(self.year, 0) * ratio, 0.0
         for crew in self.crews:
             crew.acquaintances = []
         for left in range(staffing.trips_per_year, 0, -1):
@@ -160,36 +187,12 @@ class PlainModel(mesa.Model):
                     self.crews[:count], k=staffing.acquaintances
                 )
         hired = mesa.agent.AgentSet(self.crews[:count], random=self.random)
-        mean_kg = (
-            sum(c.reported_kg * c.haul_pace * c.area_ha for c in self.camps) / self.area_ha[-1]
-        )
+        mean_kg = sum(s.reported_kg * s.haul_pace for s in self.stands) / len(self.stands)
         hired.do("choose_camp", self.habits.restless * mean_kg)
+        hired.do("pitch", *((self.random.random() - 0.5) * self.cell_km for _ in "xy"))
         wanted_t, worker_days = self.wanted_t, self.worker_days
         for _ in range(staffing.trip_days):
             hired.do("work_day")
-        hired.do("remember")
+        hired.do("report")
         t_per_day = (wanted_t - self.wanted_t) / (self.worker_days - worker_days)
         self.t_per_day = max(t_per_day, self.least_kg / 1000)
-
-
-def _camps(inputs: HarvestModel, stands: list[Stand]) -> list[Camp]:
-    camps = inputs.country.camps(tuple(inputs.plants.places.values()), inputs.stands.closed)
-    first, stand, pace = (array.tolist() for array in inputs.country.reach)
-    columns = (
-        camps.x_km,
-        camps.y_km,
-        camps.area_ha,
-        camps.haul_km,
-        camps.haul_pace,
-        camps.reported_kg,
-    )
-    return [
-        Camp(
-            (x, y),
-            *figures,
-            kg,
-            kg,
-            [(stands[stand[e]], pace[e]) for e in range(*first[n : n + 2])],
-        )
-        for n, (x, y, *figures, kg) in enumerate(zip(*(c.tolist() for c in columns), strict=True))
-    ]

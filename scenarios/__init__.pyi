@@ -4,8 +4,10 @@ from .schema.scenario import Scenario
 from .verbs.experiments import Experiment, calibrate, compare, msy, optimize, sensitivity, sweep
 from .verbs.fit import fit
 from .verbs.learn import Learning, learn
+from .verbs.opening import open_result
 from .verbs.reproduce import reproduce
 from .verbs.run import Result, run
+from .verbs.simulation import Simulation
 
 __all__ = [
     "Experiment",
@@ -13,12 +15,14 @@ __all__ = [
     "Learning",
     "Result",
     "Scenario",
+    "Simulation",
     "calibrate",
     "compare",
     "fit",
     "learn",
     "load",
     "msy",
+    "open_result",
     "optimize",
     "reproduce",
     "run",

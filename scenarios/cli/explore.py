@@ -28,16 +28,15 @@ def command(
     from contextlib import suppress
     from threading import Thread
 
-    from scenarios.dashboard.server import listen, serve
+    from scenarios.dashboard.server import Server
 
-    def announce(address: str) -> None:
-        typer.echo(f"The dashboard is at {address} (Ctrl-C ends it).")
-        if not no_browser:  # a text browser would not return until it is closed
-            Thread(target=webbrowser.open, args=[address], daemon=True).start()
-
-    with suppress(KeyboardInterrupt), listen(port) as listener:
+    with suppress(KeyboardInterrupt), Server(port) as server:
         with telling_readings():
             scenario = load_scenario(name, settings, seed, plugins)
             # Faults in its maps or rules end the command, and no tab waits for the compiler.
-            scenario.build().step()
-        serve(scenario, listener, announce)
+            scenario.build_bare().step()
+        server.offer(scenario)
+        typer.echo(f"The dashboard is at {server.address} (Ctrl-C ends it).")
+        if not no_browser:  # a text browser would not return until it is closed
+            Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        server.serve_forever()

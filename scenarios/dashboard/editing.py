@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import count
 from typing import Any
 
 from abm.crews.behaviours import Behaviour
@@ -12,9 +13,12 @@ from landscapes.parameters import Parameters
 from scenarios.schema.loading import load, parse_value
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import Key
+from scenarios.schema.writing import written_table
 
 Place = tuple[str, ...]  # a key with its sections. Users' names may hold dots.
 Changes = dict[Place, Any]
+
+RESERVE_SHARE: Place = ("rules", "reserve", "share")  # it switches its rule on and off
 
 _FIRST_QUOTA_SHARE = 0.04  # of capacity: a little under Anderson's MSY
 _FIRST_RESERVE_SHARE = 0.2
@@ -37,6 +41,8 @@ def edit(scenario: Scenario, original: Scenario, place: Place, value: Any) -> Sc
     match place:
         case ("harvest", "rule"):
             changes = _choose_rule(scenario, original, ("harvest",), value)
+        case _ if place == RESERVE_SHARE and not value:
+            changes = {place[:2]: False}
         case ("rules", name) if value:
             kind = original.rules[name].name if name in original.rules else name
             changes = _choose_rule(scenario, original, place, kind)
@@ -50,9 +56,15 @@ def edit(scenario: Scenario, original: Scenario, place: Place, value: Any) -> Sc
     return _apply(edited, {(name,): False for name in spare if not getattr(original, name)})
 
 
+def with_reserve(scenario: Scenario, corners_km: Any) -> Scenario:
+    """Return a scenario with one more reserve, inside a polygon."""
+    name = next(name for n in count(1) if (name := f"drawn-{n}") not in scenario.rules)
+    return _apply(scenario, {("rules", name): {"rule": "reserve", "corners_km": corners_km}})
+
+
 def differences(scenario: Scenario, other: Scenario) -> list[str]:
     """Return how a scenario differs from another, as in ``seed = 2`` and ``survey on``."""
-    found = _differences(scenario.to_table(), other.to_table(), ())
+    found = _differences(written_table(scenario), written_table(other), ())
     # The choices come before the keys that they bring.
     return sorted(found, key=lambda text: not re.search(r"(rule|behaviour) =| (on|off)$", text))
 
@@ -86,6 +98,8 @@ def _apply(scenario: Scenario, changes: Changes) -> Scenario:
     table: dict[str, Any] = {}
     for (*sections, key), value in changes.items():
         inner = table
+        if not any("." in name for name in sections):  # dotted, it is listed among the changes
+            sections, key = [], ".".join([*sections, key])
         for section in sections:
             inner = inner.setdefault(section, {})
         inner[key] = value
@@ -119,15 +133,16 @@ def _first_values(rule: type[HarvestRule], scenario: Scenario) -> dict[str, Any]
     """Return values for the keys that a rule cannot do without."""
     keys = _required(rule)
     if issubclass(rule, Quota):
-        keys["harvest_t"] = _first_quota_t(scenario)
+        keys["harvest_t"] = first_quota_t(scenario)
     elif issubclass(rule, Schedule):
-        keys["harvest_t"] = dict.fromkeys(scenario.years, _first_quota_t(scenario))
+        keys["harvest_t"] = dict.fromkeys(scenario.years, first_quota_t(scenario))
     elif issubclass(rule, Reserve):
         keys["share"] = _FIRST_RESERVE_SHARE
     return keys
 
 
-def _first_quota_t(scenario: Scenario) -> float:
+def first_quota_t(scenario: Scenario) -> float:
+    """Return the tonnage with which a rule that is newly chosen starts."""
     if isinstance(scenario.harvest, Quota):
         return scenario.harvest.demand_t or 0.0
     return float(f"{_FIRST_QUOTA_SHARE * scenario.landscape.build().capacity_t:.2g}")
@@ -140,7 +155,7 @@ def _plant_demands(scenario: Scenario, original: Scenario) -> Changes:
     plants: dict[str, Any] = {name: {} for name in scenario.markets} or {
         name: {"x_km": x_km, "y_km": y_km} for name, (x_km, y_km) in places.items()
     }
-    each = {"harvest_t": _first_quota_t(scenario) / len(plants)}
+    each = {"harvest_t": first_quota_t(scenario) / len(plants)}
     return {("markets", name): keys | each for name, keys in plants.items()}
 
 

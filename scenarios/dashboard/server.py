@@ -1,106 +1,133 @@
 """Serving the page to this machine alone, with nothing fetched from or sent to any other."""
 
 import errno
-import os
-import socket
-import warnings
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+import json
+import uuid
+from contextlib import suppress
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from socketserver import TCPServer
+from typing import Any
+from urllib.parse import quote
 
 from landscapes.errors import InputError
-from scenarios.extras import require
-
-if TYPE_CHECKING:
-    from scenarios.schema.scenario import Scenario
+from scenarios.dashboard.visit import OnOffer, Visit, message_of, on_offer
+from scenarios.figures.viewer.page import scripts, style
+from scenarios.schema.scenario import Scenario
 
 LOOPBACK = "127.0.0.1"
 _HOSTS = (LOOPBACK, "localhost")
+_ASSETS = Path(__file__).with_name("assets")
+_DOWNLOADS = ("/scenario", "/table", "/report")
+_MOST_REQUEST_BYTES = 4_000_000
+_POLICY = "default-src 'self' data:; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'"
 
 
-def listen(port: int) -> socket.socket:
-    """Return a socket that listens on the loopback address."""
-    try:
-        return socket.create_server((LOOPBACK, port))
-    except OSError as error:
-        cause = "is in use" if error.errno == errno.EADDRINUSE else "cannot be opened"
-        raise InputError(
-            f"Port {port} {cause}. Give another with --port, or --port 0 for any free one."
-        ) from None
+class Server(ThreadingHTTPServer):
+    """Listens on the loopback address as soon as it is made. ``offer`` gives it a scenario."""
 
+    offered: OnOffer
+    files: dict[str, tuple[str, str]]  # the type and text of each, by its path
 
-def serve(scenario: "Scenario", listener: socket.socket, ready: Callable[[str], None]) -> None:
-    """Serve the dashboard until interrupted. ``ready`` is called with its address."""
-    assets = _set_up_solara()
-    import uvicorn
-    from solara.server import starlette as solara_server
-    from starlette.applications import Starlette
-    from starlette.routing import Mount
-    from starlette.staticfiles import StaticFiles
-
-    from scenarios.dashboard import page
-
-    @asynccontextmanager
-    async def lifespan(app: Starlette) -> AsyncIterator[None]:
-        async with solara_server.lifespan(app):
-            ready(f"http://{LOOPBACK}:{listener.getsockname()[1]}")
-            yield
-
-    page.offer(scenario)
-    # This comes before Solara's own route, which would download any file that it lacks.
-    routes = [Mount("/_solara/cdn", StaticFiles(directory=assets)), *solara_server.routes]
-    app = _for_own_pages(Starlette(routes=routes, lifespan=lifespan))
-    config = uvicorn.Config(
-        app, log_level="error", ws_per_message_deflate=False, timeout_graceful_shutdown=2
-    )
-    uvicorn.Server(config).run([listener])
-
-
-def _set_up_solara() -> Path:
-    """Set what Solara reads on import, and return the folder of its scripts and fonts."""
-    os.environ.update(
-        SOLARA_APP="scenarios.dashboard.page",
-        SOLARA_MODE="production",
-        SOLARA_ASSETS_PROXY="true",
-        SOLARA_CHECK_HOOKS="off",
-        SOLARA_TELEMETRY_MIXPANEL_ENABLE="false",
-        SOLARA_TELEMETRY_SERVER_USER_ID="none",
-        SOLARA_THEME_SHOW_BANNER="false",
-        SOLARA_THEME_LOADER="plain",
-        SOLARA_THEME_TITLE="guayule",
-    )
-    warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for pages inside others
-    for module in ("solara", "solara_assets", "mesa.visualization"):
-        require(module, "dashboard")
-    import ipyvue
-    import ipyvuetify
-    from solara.server import settings
-
-    for library in (ipyvue, ipyvuetify):
-        if not library.__version__.startswith("1."):
+    def __init__(self, port: int) -> None:
+        try:
+            super().__init__((LOOPBACK, port), _Handler)
+        except OSError as error:
+            cause = "is in use" if error.errno == errno.EADDRINUSE else "cannot be opened"
             raise InputError(
-                f"The dashboard cannot use {library.__name__} {library.__version__}. Run\n"
-                '    pip install "ipyvue<2" "ipyvuetify<2"'
-            )
-    return settings.assets.proxy_cache_dir
+                f"Port {port} {cause}. Give another with --port, or --port 0 for any free one."
+            ) from None
+
+    def server_bind(self) -> None:
+        TCPServer.server_bind(self)  # HTTPServer's own would look this machine's name up
+
+    @property
+    def address(self) -> str:
+        """Where a browser finds it."""
+        return f"http://{LOOPBACK}:{self.server_address[1]}"
+
+    def offer(self, scenario: Scenario) -> None:
+        """Set the scenario that a new tab opens with."""
+
+        def asset(name: str) -> str:
+            return (_ASSETS / name).read_text(encoding="utf-8")
+
+        self.offered = on_offer(scenario)
+        # A tab keeps its edits under the token, so that a later server does not take them up.
+        start = json.dumps({"scenario": next(iter(self.offered)), "token": uuid.uuid4().hex})
+        own = map(asset, ("controls.js", "drawing.js", "dashboard.js"))
+        self.files = {
+            "/": ("text/html", asset("index.html")),
+            "/page.css": ("text/css", style() + asset("dashboard.css")),
+            "/page.js": ("text/javascript", "\n".join([scripts(), *own, f"start({start});"])),
+        }
 
 
-def _for_own_pages(app: Any) -> Any:
-    """Refuse other web sites, which a browser would let open a WebSocket to this machine."""
-    from starlette.datastructures import Headers
-    from starlette.responses import PlainTextResponse
-    from starlette.websockets import WebSocketClose
+class _Handler(BaseHTTPRequestHandler):
+    server: Server
 
-    async def guarded(scope: Any, receive: Any, send: Any) -> None:
-        answer = app
-        if scope["type"] != "lifespan":
-            headers = Headers(scope=scope)
-            host = headers.get("host", "")
-            own = f"http://{host}"
-            if host.partition(":")[0] not in _HOSTS or headers.get("origin", own) != own:
-                refusal = PlainTextResponse("Open the address that guayule explore printed.", 403)
-                answer = refusal if scope["type"] == "http" else WebSocketClose()
-        await answer(scope, receive, send)
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # the page drops a run that an edit has outdated
+            super().handle()
 
-    return guarded
+    def parse_request(self) -> bool:
+        """Refuse other web sites, which a browser would let send requests to this machine."""
+        if not super().parse_request():
+            return False
+        host = self.headers.get("Host", "")
+        own = f"http://{host}"
+        if host.partition(":")[0] in _HOSTS and self.headers.get("Origin", own) == own:
+            return True
+        self.send_error(HTTPStatus.FORBIDDEN, "Open the address that guayule explore printed.")
+        return False
+
+    def do_GET(self) -> None:
+        if file := self.server.files.get(self.path.partition("?")[0]):
+            self._begin(f"{file[0]}; charset=utf-8")
+            self.wfile.write(file[1].encode())
+        else:
+            self.send_error(HTTPStatus.NOT_FOUND)
+
+    def do_POST(self) -> None:
+        """Answer with a file, or with lines of JSON of which the last may hold a problem."""
+        if self.path not in ("/form", "/run", *_DOWNLOADS):
+            return self.send_error(HTTPStatus.NOT_FOUND)
+        try:
+            length = min(max(int(self.headers["Content-Length"]), 0), _MOST_REQUEST_BYTES)
+            asked = json.loads(self.rfile.read(length))
+            name, edits = str(asked["scenario"]), [[[*map(str, p)], v] for p, v in asked["edits"]]
+        except (ValueError, TypeError, KeyError):
+            return self.send_error(HTTPStatus.BAD_REQUEST)
+        if self.path not in _DOWNLOADS:
+            self._begin("application/x-ndjson")
+        try:
+            self._answer(Visit(self.server.offered, name, edits))
+        except Exception as error:
+            problem = message_of(error)
+            if self.path in _DOWNLOADS:
+                self._begin("application/x-ndjson")
+            self._send({"problem": problem})
+        return None
+
+    def _answer(self, visit: Visit) -> None:
+        if self.path in _DOWNLOADS:
+            name, content = visit.download(self.path[1:])
+            self._begin("application/octet-stream", {"File-Name": quote(name)})
+            self.wfile.write(content)
+        else:
+            for line in visit.run() if self.path == "/run" else [visit.form()]:
+                self._send(line)
+
+    def _begin(self, kind: str, more: dict[str, str] | None = None) -> None:
+        self.send_response(HTTPStatus.OK)
+        usual = {"Cache-Control": "no-store", "Content-Security-Policy": _POLICY}
+        for name, value in {"Content-Type": kind, **usual, **(more or {})}.items():
+            self.send_header(name, value)
+        self.end_headers()
+
+    def _send(self, line: dict[str, Any]) -> None:
+        self.wfile.write(json.dumps(line, allow_nan=False).encode() + b"\n")
+
+    def log_message(self, format: str, *args: Any) -> None:
+        """Print nothing for a request."""

@@ -116,7 +116,7 @@ def equilibrium(scenario: Scenario) -> dict[str, Any]:
 
 @contextmanager
 def _built(scenario: Scenario) -> Iterator[HarvestModel]:
-    model = scenario.build()
+    model = scenario.build_bare()
     try:
         yield model
     finally:

@@ -1,10 +1,9 @@
-"""The map of depletion year by year, for the report's slider and for a GIF.
+"""The map of depletion year by year, as a GIF.
 
 Matplotlib draws what lies under and over the stands once. A year adds only a small image.
 """
 
 import math
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +27,7 @@ from scenarios.figures.maps import (
 )
 from scenarios.figures.panels import mass_of
 from scenarios.figures.scenery import SYMBOLS, draw_places, draw_relief, frame_km
-from scenarios.figures.style import DPI, QUICK_PNG, house_style
+from scenarios.figures.style import DPI, house_style
 from scenarios.results.data import RunData
 from scenarios.results.stand_maps import share_gone
 
@@ -129,13 +128,6 @@ class Film:
         stock = mass_of(self.result)(moment.stock_t(self.result).sum())
         ImageDraw.Draw(frame).text((12, 12), f"{moment}: {stock}", "black", font)
         return frame
-
-
-def png(image: Image.Image) -> bytes:
-    """Return an image as PNG."""
-    buffer = BytesIO()
-    image.save(buffer, "PNG", **QUICK_PNG)
-    return buffer.getvalue()
 
 
 def _image(figure: Figure) -> Image.Image:

@@ -17,6 +17,7 @@ from matplotlib.transforms import Bbox
 from landscapes.grid import Floats
 from landscapes.kinds.obstacles import in_km
 from landscapes.landscape import Landscape
+from landscapes.terrain import Terrain
 from scenarios.figures.obstacles import draw_barriers, draw_out_of_reach, polygons_path
 from scenarios.figures.panels import short
 
@@ -52,18 +53,29 @@ def draw_relief(ax: Axes, landscape: Landscape) -> None:
     region = PathPatch(_outline(landscape), facecolor=_LEVEL_GROUND, linewidth=0, zorder=0)
     ax.add_artist(region)
     terrain = landscape.terrain
-    if terrain.elevation_m is not None and terrain.slope.any():
-        # Stretched so that the steeper slopes always show, however gentle the country.
-        stretch = 0.6 / (np.quantile(terrain.slope, 0.98) or terrain.slope.max())
-        step_m = terrain.grid.cell_m
-        light = LightSource(315, 45).hillshade(terrain.elevation_m, stretch, step_m, step_m)
+    if (grey := shaded_relief(terrain)) is not None:
         west, south, east, north = np.divide(terrain.grid.bounds, 1000)
-        grey = (255 * (0.55 + 0.44 * light)).astype(np.uint8)
         relief = ax.imshow(
             np.dstack([grey] * 3), extent=(west, east, south, north), interpolation="bilinear"
         )
         relief.set(clip_path=region, zorder=0.5)
     _frame(ax, landscape)
+
+
+def shaded_relief(terrain: Terrain) -> np.ndarray | None:
+    """Return the terrain in greys, lit from the north-west, or None if it is level."""
+    if terrain.elevation_m is None or not terrain.slope.any():
+        return None
+    # Stretched so that the steeper slopes always show, however gentle the country.
+    stretch = 0.6 / (np.quantile(terrain.slope, 0.98) or terrain.slope.max())
+    step_m = terrain.grid.cell_m
+    light = LightSource(315, 45).hillshade(terrain.elevation_m, stretch, step_m, step_m)
+    return (255 * (0.55 + 0.44 * light)).astype(np.uint8)
+
+
+def market_label(name: str) -> str:
+    """Return a market's name. One that nobody named is filed as "Plant", which would mislead."""
+    return re.sub(r"^Plant(?= \d+$|$)", "Market", name)
 
 
 def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool = True) -> None:
@@ -76,7 +88,7 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
     draw_out_of_reach(ax, landscape, landscape.cut_off(plants.values()))
     for name, lines in (("Border", landscape.borders), ("Road", landscape.roads)):
         if lines is not None:
-            (drawn,) = ax.plot(*broken_line(lines, frame), zorder=3, **SYMBOLS[name])
+            (drawn,) = ax.plot(*broken_line(lines, frame.width / 2), zorder=3, **SYMBOLS[name])
             drawn.set_clip_path(edge)
 
     names = _Names(ax, frame)
@@ -87,9 +99,7 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
         names.keep_clear(place)
     for name, place in list(shown.items())[:_MOST_PLANT_NAMES]:
         beyond = "" if frame.contains(*plants[name]) else " (off the map)"
-        # A market that nobody named is filed as "Plant", which on a map would read as the shrub.
-        label = re.sub(r"^Plant(?= \d+$|$)", "Market", name)
-        names.write(short(label) + beyond, place, weight="bold")
+        names.write(short(market_label(name)) + beyond, place, weight="bold")
     if landscape.towns is not None:
         _draw_towns(ax, landscape.towns, names, list(shown.values()), town_names)
     _draw_scale(ax, frame)
@@ -170,9 +180,9 @@ def _outline(landscape: Landscape) -> Path:
     return polygons_path(in_km(region.simplify(frame_km(landscape).width / 2)))
 
 
-def broken_line(shapes: Any, frame: Bbox) -> Floats:
+def broken_line(shapes: Any, tolerance_m: float) -> Floats:
     """Return lines, and the rings of polygons, as one x and y with NaN between them."""
-    parts = shapely.get_parts(shapely.simplify(shapes.to_numpy(), frame.width / 2))
+    parts = shapely.get_parts(shapely.simplify(np.asarray(shapes), tolerance_m))
     lines = np.append(parts[shapely.get_dimensions(parts) == 1], shapely.get_rings(parts))
     points, line = shapely.get_coordinates(lines, return_index=True)
     return np.insert(points / 1000, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0).T

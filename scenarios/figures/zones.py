@@ -58,7 +58,8 @@ def plot_zone_map(result: RunData, axes: OnePanel = None) -> Axes:
     if zoning.shapes is not None:
         shapes = zoning.shapes.intersection(shapely.box(*landscape.grid.bounds))
         width = 0.9 if len(shapes) <= _MOST_NAMES else 0.3
-        ax.plot(*broken_line(shapes, frame_km(landscape)), color="#222222", lw=width, zorder=4)
+        lines = broken_line(shapes, frame_km(landscape).width / 2)
+        ax.plot(*lines, color="#222222", lw=width, zorder=4)
         named = totals.index.drop(NO_ZONE, errors="ignore")
         _name_zones(ax, shapes[named[: len(named) if len(named) <= _MOST_NAMES else MOST_CHARTS]])
     return ax

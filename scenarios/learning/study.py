@@ -87,7 +87,7 @@ def study(
     """Estimate from the records before a year, and score the forecasts of the rest."""
     if replicates < 1:
         raise InputError("--replicates must be 1 or more.")
-    model = scenario.build()
+    model = scenario.build_bare()
     if (records := model.records) is None:
         raise InputError(
             f'{scenario.origin.name} has no records to learn from. Add [records] with file = "..." '
@@ -154,7 +154,7 @@ def _run_free(
     years, mean_t, open_share = kept_back.years, np.zeros(1), np.zeros(1)
     for done in range(replicates):
         with _said_already():
-            model = learned.model_copy(update={"seed": learned.seed + done}).build()
+            model = learned.model_copy(update={"seed": learned.seed + done}).build_bare()
             while (year := model.year) <= years[-1]:
                 model.step()
                 if year in years:

@@ -39,6 +39,7 @@ class Section:
     table: Sequence[Sequence[str]] = ()
     pictures: Sequence[Picture] = ()
     warnings: Sequence[str] = ()
+    viewer: str = ""  # from Viewer.fragment
 
 
 def write_page(
@@ -57,7 +58,7 @@ def write_page(
         png = to_png(picture.figure)
         (folder / "figures").mkdir(exist_ok=True)
         (folder / "figures" / f"{picture.name}.png").write_bytes(png)
-        images[picture.name] = data_url(png)
+        images[picture.name] = "data:image/png;base64," + base64.b64encode(png).decode()
     html = _TEMPLATES.get_template(template).render(
         title=title,
         lead=lead,
@@ -67,8 +68,3 @@ def write_page(
         **context,
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
-
-
-def data_url(png: bytes) -> str:
-    """Return a PNG as an address that holds the image itself."""
-    return "data:image/png;base64," + base64.b64encode(png).decode()

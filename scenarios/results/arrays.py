@@ -13,6 +13,8 @@ from scenarios.results.history import ByYear, StandHistory
 from scenarios.results.netcdf import ATTRIBUTES, coordinates
 from scenarios.results.stand_maps import depletion_raster
 
+DEPLETION = {"long_name": "share of capacity gone at the lowest point", "units": "1"}
+
 
 class _MapsByYear(BackendArray):
     """Makes a year's map when it is asked for. All years of a fine grid take gigabytes."""
@@ -43,8 +45,7 @@ def yearly_array(name: str, landscape: Landscape, by_year: ByYear, years: range)
 
 def depletion_array(landscape: Landscape, history: StandHistory) -> xr.DataArray:
     """Return the depletion by y and x."""
-    attributes = {"long_name": "share of capacity gone at the lowest point", "units": "1"}
-    depletion = xr.Variable(("y", "x"), depletion_raster(landscape, history), attributes)
+    depletion = xr.Variable(("y", "x"), depletion_raster(landscape, history), DEPLETION)
     return _placed("depletion", depletion, coordinates(landscape.grid))
 
 

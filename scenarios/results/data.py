@@ -93,6 +93,13 @@ class RunData:
         return depletion_array(self.landscape, self.history)
 
     @cached_property
+    def crews(self) -> pd.DataFrame:
+        """A row for each year that each crew worked, with the place of its last camp in it."""
+        table, ground = pd.DataFrame(self.history.crew_years), self.landscape.ground
+        camp = table.pop("camp").to_numpy()
+        return table.assign(x_km=ground.x_km[camp], y_km=ground.y_km[camp])
+
+    @cached_property
     def patches(self) -> "GeoDataFrame":
         """The connected patches of stands with their figures, as in ``stands.gpkg``."""
         from scenarios.results.stand_maps import patch_table

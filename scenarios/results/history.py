@@ -1,12 +1,24 @@
 """The stands through the years of a run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from landscapes.grid import Flags, Floats
+
+# One crew's year. Its camp is the last of that year.
+CREW_YEAR = np.dtype(
+    [
+        ("year", "<i4"),
+        ("crew", "<i4"),
+        ("camp", "<i4"),
+        ("harvest_t", "<f8"),
+        ("worker_days", "<f8"),
+    ]
+)
 
 
 class SparseYears:
@@ -31,6 +43,12 @@ class SparseYears:
         self._years.append((stands.astype(np.int32), by_stand[stands]))
         self.total += by_stand
 
+    def copy(self) -> "SparseYears":
+        """Return the years so far, which later ones will not join."""
+        so_far = SparseYears(0)
+        so_far.total, so_far._years = self.total.copy(), self._years.copy()
+        return so_far
+
 
 ByYear = Floats | SparseYears
 
@@ -46,6 +64,26 @@ class StandHistory:
     yearly_worker_days: SparseYears
     haul_km: Floats
     ease: Floats
+    crews: list[np.ndarray] = field(default_factory=list)  # rows of CREW_YEAR, in any pieces
+    is_whole: bool = True  # false if only the stock is known, as in the first release's folders
+    notes: tuple[str, ...] = ()  # what a reader of its maps must be told
+
+    def so_far(self) -> Self:
+        """Return the years that have been filled in, which later ones will not change."""
+        years = len(self.yearly_harvest_t)
+        return replace(
+            self,
+            stock_t=self.stock_t[:years],
+            closed=self.closed[:years],
+            yearly_harvest_t=self.yearly_harvest_t.copy(),
+            yearly_worker_days=self.yearly_worker_days.copy(),
+            crews=self.crews.copy(),
+        )
+
+    @property
+    def crew_years(self) -> np.ndarray:
+        """A row for each year of each crew that worked in it."""
+        return np.concatenate([np.empty(0, CREW_YEAR), *self.crews])
 
     @property
     def harvest_t(self) -> Floats:

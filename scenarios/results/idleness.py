@@ -32,7 +32,7 @@ class Idle(NamedTuple):
 
 def why_idle(scenario: Scenario) -> Idle | None:
     """Return why a scenario's crews take nothing or next to nothing, or None if they do not."""
-    model, unasked = scenario.build(), []
+    model, unasked = scenario.build_bare(), []
     for year in scenario.years:
         model.step()
         season = model.season

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from abm.crews.harvester import NO_CAMP
+from abm.crews.hiring import Workforce
 from abm.model import HarvestModel
 from landscapes.errors import InputError
 from scenarios.results.data import RunData
-from scenarios.results.history import SparseYears, StandHistory
+from scenarios.results.history import CREW_YEAR, SparseYears, StandHistory
 from scenarios.results.scenario_file import map_checksums
 from scenarios.schema.scenario import Scenario
 
@@ -15,19 +17,17 @@ MAX_STAND_YEARS = 500_000_000  # 4.5 GB
 
 
 class Recorder:
-    """Steps a scenario's model and keeps what its result needs."""
+    """Keeps what a result needs of a new model of a scenario. Call ``record`` after each step."""
 
-    def __init__(self, scenario: Scenario, maps: bool = True) -> None:
-        self.scenario = scenario
-        self.model = model = scenario.build()
+    def __init__(self, scenario: Scenario, model: HarvestModel, maps: bool = True) -> None:
+        self.scenario, self.model = scenario, model
         self.map_checksums = map_checksums(scenario)
         self.years_at_limit: list[int] = []
         self.history = _empty_history(model) if maps else None
 
-    def step(self) -> None:
-        """Advance one year."""
-        model, row = self.model, self.model.year - self.scenario.start_year
-        model.step()
+    def record(self) -> None:
+        """Keep the year that has just been run."""
+        model, row = self.model, self.model.year - 1 - self.scenario.start_year
         if model.workforce.at_limit and model.ledger.latest["shortfall_t"]:
             self.years_at_limit.append(model.year - 1)
         if self.history:
@@ -35,19 +35,22 @@ class Recorder:
             self.history.closed[row] = model.stands.closed
             self.history.yearly_harvest_t.append(model.stands.harvest_t)
             self.history.yearly_worker_days.append(model.stands.worker_days)
+            self.history.crews.append(_crews(model.workforce, model.year - 1))
 
     def result(self) -> RunData:
-        """Return the result of all the years."""
-        model = self.model
+        """Return the result of the years so far, under a scenario that ends with them."""
+        model, scenario = self.model, self.scenario
+        if model.year <= scenario.end_year:
+            scenario = scenario.model_copy(update={"end_year": model.year - 1})
         return RunData(
-            self.scenario,
+            scenario,
             model.annual,
             model.landscape,
             model.ledger.aggregate,
             model.markets.places,
-            self.years_at_limit,
+            self.years_at_limit.copy(),
             self.map_checksums,
-            self.history,
+            self.history.so_far() if self.history else None,
             model.by_zone,
             model.by_market,
             model.zones if self.scenario.zones else None,
@@ -58,15 +61,26 @@ def simulate(
     scenario: Scenario, maps: bool = True, progress: Callable[[int, int], None] | None = None
 ) -> RunData:
     """Run a scenario through all its years."""
-    recorder = Recorder(scenario, maps)
+    recorder = Recorder(scenario, scenario.build_bare(), maps)
     total = len(scenario.years)
     for done in range(1, total + 1):
-        recorder.step()
+        recorder.model.step()
+        recorder.record()
         if progress:
             progress(done, total)
     result = recorder.result()
     recorder.model.discard()
     return result
+
+
+def _crews(workforce: Workforce, year: int) -> np.ndarray:
+    state = workforce.state
+    rows = np.flatnonzero((state.worker_days > 0) & (state.camp != NO_CAMP))
+    crews = np.empty(rows.size, CREW_YEAR)
+    crews["year"], crews["crew"] = year, [workforce.agents[row].unique_id for row in rows.tolist()]
+    for name in ("camp", "harvest_t", "worker_days"):
+        crews[name] = getattr(state, name)[rows]
+    return crews
 
 
 def _empty_history(model: HarvestModel) -> StandHistory:

@@ -11,6 +11,7 @@ from landscapes.errors import InputError
 from landscapes.gis import write_raster
 from scenarios.results.data import RunData
 from scenarios.results.folder import replacing
+from scenarios.results.history_file import HISTORY, write_history
 from scenarios.results.netcdf import check_size, write_maps
 from scenarios.results.scenario_file import map_checksums, write_scenario
 from scenarios.results.stand_maps import depletion_raster
@@ -35,6 +36,7 @@ def saving(result: RunData, folder: Path) -> Iterator[Path]:
         write_json(result.summary, draft / "summary.json")
         write_scenario(result.scenario.model_copy(update={"aggregate": result.aggregate}), draft)
         _write_yearly_maps(result, draft)
+        write_history(result.history, result.landscape, draft / HISTORY)
         depletion = depletion_raster(result.landscape, result.history)
         write_raster(draft / "depletion.tif", depletion, grid, name="depletion", units="1")
         _write_patches(result, draft / "stands.gpkg")

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from scenarios.cells import guarded, unguarded
 
@@ -30,12 +30,14 @@ def write_csv(table: "pd.DataFrame", path: Path) -> None:
     safe.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
 
 
-def read_csv(path: Path, *text_columns: str) -> "pd.DataFrame":
+def read_csv(path: Path | IO[bytes], *text_columns: str) -> "pd.DataFrame":
     """Return a table that ``write_csv`` wrote. Names such as 007 and NA stay as they were."""
     import pandas as pd
 
     as_text = dict.fromkeys(text_columns, str)
-    table = pd.read_csv(path, dtype=as_text, keep_default_na=False, na_values=[""])
+    table = pd.read_csv(
+        path, dtype=as_text, keep_default_na=False, na_values=[""], float_precision="round_trip"
+    )
     return table.assign(**{name: table[name].fillna("").map(unguarded) for name in text_columns})
 
 

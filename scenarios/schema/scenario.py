@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ModelWrapValidatorHandler, PrivateAttr, model_validator
 
+import scenarios
 from abm.crews.learning.records import Records
 from abm.inputs import Setup
 from abm.model import HarvestModel
@@ -112,13 +113,22 @@ class Scenario(Setup):
         unit, named = (self.resource.unit, self.resource.unit_t), markets * self.names_markets
         return read_records(self.records, self.years, landscape, self.zones and zones, named, unit)
 
-    def build(self) -> HarvestModel:
+    def build(self) -> "scenarios.Simulation":
         """Return the Mesa model at the start of its first year."""
+        # By its public name: it gives a whole Result, which lies above this layer.
+        return scenarios.Simulation.of(self)
+
+    def build_bare(self) -> HarvestModel:
+        """Return the same without its record of the stands, which many runs can do without."""
         model = HarvestModel(self)
-        for name in self.observations.zones:
-            if name not in model.zones.labels:
-                raise InputError(f"observations: {no_such('zone', name, model.zones.labels)}")
+        self.check_observed(model.zones)
         return model
+
+    def check_observed(self, zones: Zones) -> None:
+        """Refuse an observation of a zone that is not on the ground."""
+        for name in self.observations.zones:
+            if name not in zones.labels:
+                raise InputError(f"observations: {no_such('zone', name, zones.labels)}")
 
     def to_table(self) -> dict[str, Any]:
         table = as_typed(super().to_table(), self._typed)

@@ -1,21 +1,26 @@
 """One run, and the result that it gives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from landscapes.errors import InputError
 from scenarios.reports.headlines import as_html, headlines
 from scenarios.results.data import RunData
 from scenarios.results.recorder import simulate
 from scenarios.schema.scenario import Scenario
+
+if TYPE_CHECKING:
+    from scenarios.figures.viewer.page import Viewer
 
 
 class Result(RunData):
     """A finished run.
 
     ``scenario``, ``annual``, ``zones``, ``markets``, ``summary``, ``stock``, ``harvest``,
-    ``effort``, ``depletion``, ``patches`` and ``save`` are public. The other attributes serve the
-    figures and may change.
+    ``effort``, ``depletion``, ``patches``, ``crews``, ``explore`` and ``save`` are public. The
+    other attributes serve the figures and may change.
 
     Attributes:
         scenario: What was run.
@@ -48,18 +53,38 @@ class Result(RunData):
         from scenarios.figures.film import Film
         from scenarios.reports.run.report import write_report
 
-        film = Film(self)
         if figures:
-            write_report(self, folder, film)
+            write_report(self, folder)
         if animate:
-            film.write_gif(folder / "depletion.gif")
+            Film(self).write_gif(folder / "depletion.gif")
+
+    def explore(self, *others: "Result", labels: Sequence[str] = ()) -> "Viewer":
+        """Return maps and charts to zoom, point at and play. They show themselves in a notebook.
+
+        Args:
+            *others: Results to set beside this one, with a map of the difference.
+            labels: A name for each result, in place of its title and changed keys.
+        """
+        from scenarios.figures.viewer.page import Viewer
+
+        results = (self, *others)
+        if not all(isinstance(other, RunData) for other in others):
+            raise TypeError("explore takes results. Write explore(run(scenario)).")
+        if labels and (isinstance(labels, str) or len(labels) != len(results)):
+            raise InputError(f"Give a list of {len(results)} labels, one for each result.")
+        return Viewer(zip(labels or map(_label, results), results, strict=True))
 
     def __repr__(self) -> str:
         lines = dict(headlines(self.summary))
-        return f"<Result of {self.scenario.title!r}: {lines['Years']}, stock {lines['Stock']}>"
+        return f"<Result of {self.summary['title']!r}: {lines['Years']}, stock {lines['Stock']}>"
 
     def _repr_html_(self) -> str:
         return as_html(self.summary)
+
+
+def _label(result: RunData) -> str:
+    changes = ", ".join(f"{key} = {value}" for key, value in result.summary["changes"].items())
+    return f"{result.scenario.title} ({changes})" if changes else result.scenario.title
 
 
 def run(

@@ -3,6 +3,7 @@
 from typing import Literal, Self
 
 import numpy as np
+import shapely
 from pydantic import model_validator
 
 from abm.management.plan import Plan, Setting
@@ -18,7 +19,7 @@ class Reserve(HarvestRule):
 
     name = "reserve"
     sets_amount = False
-    alternatives = (("share", "within_km", "beyond_km", "polygons"),)
+    alternatives = (("share", "within_km", "beyond_km", "polygons", "corners_km"),)
 
     share: float | None = parameter(None, "The share of carrying capacity to close.", ge=0, le=1)
     where: Literal["scattered", "nearest", "farthest", "densest"] = parameter(
@@ -29,6 +30,9 @@ class Reserve(HarvestRule):
     within_km: float | None = parameter(None, "Or close stands with a shorter haul.", "km", ge=0)
     beyond_km: float | None = parameter(None, "Or close stands with a longer haul.", "km", ge=0)
     polygons: MapFile | None = parameter(None, "Or close stands that these cover by half or more.")
+    corners_km: tuple[tuple[float, float], ...] | None = parameter(
+        None, "Or close stands inside a polygon, as [[x, y], ...] on the grid.", "km", min_length=3
+    )
 
     _closed: Flags
 
@@ -43,6 +47,8 @@ class Reserve(HarvestRule):
     def prepare(self, setting: Setting, key: str) -> None:
         if self.polygons:
             self._closed = _inside(self.polygons, setting, f"{key}.polygons")
+        elif self.corners_km:
+            self._closed = _within(self.corners_km, setting, f"{key}.corners_km")
         elif self.within_km is not None:
             self._closed = setting.markets.haul_km < self.within_km
         elif self.beyond_km is not None:
@@ -101,6 +107,14 @@ def _share_before(priority: Floats, setting: Setting) -> Floats:
     before_t = np.empty_like(capacity_t)
     before_t[order] = np.cumsum(capacity_t[order]) - capacity_t[order] / 2
     return before_t / capacity_t.sum()
+
+
+def _within(corners_km: tuple[tuple[float, float], ...], setting: Setting, key: str) -> Flags:
+    ground, wild = setting.landscape.ground, setting.landscape.wild
+    inside = shapely.intersects_xy(shapely.Polygon(corners_km), ground.x_km, ground.y_km)
+    if not inside[wild].any():
+        raise InputError(f"{key}: no wild stand lies inside this polygon. Move or widen it.")
+    return inside
 
 
 def _inside(polygons: MapFile, setting: Setting, key: str) -> Flags:

@@ -46,13 +46,15 @@ def sections(
 ) -> list[Section]:
     """Return the trajectories, and a map of each scenario under the keys of one replicate."""
     from scenarios.figures import experiments as draw
+    from scenarios.figures.viewer.page import Viewer
 
-    results = map(simulate, map(load, scenarios.values(), mapped))
+    viewer = Viewer()
+    results = map(viewer.add, scenarios, map(simulate, map(load, scenarios.values(), mapped)))
     bands = "Medians, in bands that hold 90% of the replicates."
     years = Picture("trajectories", draw.trajectories(outcome), bands)
     one = f"One replicate of each, with seed {mapped[0]['seed']}."
     ground = Picture("maps", draw.final_maps(list(scenarios), results), one)
     return [
         Section("Through the years", pictures=[years]),
-        Section("On the ground", pictures=[ground]),
+        Section("On the ground", [one], pictures=[ground], viewer=viewer.fragment()),
     ]

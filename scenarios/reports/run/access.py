@@ -14,6 +14,8 @@ def rough_ground(result: RunData) -> list[str]:
     """Say how the harvest moved between easy and hard ground."""
     if not is_uneven(result):
         return ["All stands are equally easy to work."]
+    if "roughness" not in result.annual:  # as in the first release's folders
+        return []
     rough = result.annual.set_index("year").roughness.dropna()
     if rough.empty:
         return []

@@ -186,7 +186,7 @@ def planting(result: RunData) -> str:
         text += f" Planting adds {mass(annual.planted_t.sum())}."
     if annual.lost_t.any():
         text += f" Losses other than harvest take {mass(annual.lost_t.sum())}."
-    if landscape.planted and annual.harvest_t.any():
+    if landscape.planted and annual.harvest_t.any() and result.history.is_whole:
         share = result.history.harvest_t[landscape.wild.stop :].sum() / annual.harvest_t.sum()
         text += f" Plantations give {share:.0%} of the harvest."
     return text

@@ -5,14 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from scenarios import figures
-from scenarios.figures.film import Film
 from scenarios.figures.panels import settle
 from scenarios.figures.style import new_figure
+from scenarios.figures.viewer.page import Viewer
 from scenarios.reports.cautions import Cautions
 from scenarios.reports.page import Picture, Section, write_page
 from scenarios.reports.run import access, parts, places
 from scenarios.reports.run.findings import Findings
-from scenarios.reports.run.player import player
 from scenarios.results.data import RunData
 from scenarios.results.rounding import count, rounded
 
@@ -78,17 +77,19 @@ _PICTURES: dict[str, tuple[Callable[..., Any], str]] = {
 }
 
 
-def write_report(result: RunData, folder: Path, film: Film) -> None:
+def write_report(result: RunData, folder: Path) -> None:
     """Write ``report.html`` and ``figures/`` into a folder."""
     scenario = result.scenario
     sections = [*_main_sections(result), *_place_sections(result), *_part_sections(result)]
     sections.append(_setup_section(result))
     lead = Findings(result).context()
-    write_page(folder, scenario.title, lead, sections, "run.html", player=player(film))
+    viewer = Viewer([(scenario.title, result)]).fragment()
+    write_page(folder, scenario.title, lead, sections, "run.html", viewer=viewer)
 
 
 def _main_sections(result: RunData) -> list[Section]:
     say = Findings(result)
+    has_roughness = access.is_uneven(result) and "roughness" in result.annual
     question = filter(None, [result.scenario.description])
     brief = [*question, say.outcome(), _MODELS, say.against_aggregate(), *say.against_record()]
     brief += [_SYNTHETIC] if result.landscape.synthetic else []
@@ -104,7 +105,7 @@ def _main_sections(result: RunData) -> list[Section]:
         Section(
             "Ease of access",
             access.rough_ground(result),
-            pictures=_draw(result, "access", *["roughness"] * access.is_uneven(result)),
+            pictures=_draw(result, "access", *["roughness"] * has_roughness),
         ),
         Section("Daily take and haul", [say.work()], pictures=_draw(result, "take")),
         Section("Growth and sustainable yield", (), say.msy_table(), _draw(result, "growth")),

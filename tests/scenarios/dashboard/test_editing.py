@@ -62,7 +62,7 @@ def test_differences_name_what_was_set(small):
     assert differences(small, small) == []
     changed = load(small, {"seed": 2, "harvest.rubber_t": 100.5, "survey": True})
     assert sorted(differences(changed, small)) == [
-        "harvest.product_t = 100.5",
+        "harvest.rubber_t = 100.5",
         "seed = 2",
         "survey on",
     ]

@@ -1,8 +1,6 @@
 """The command and its page, in a real browser."""
 
 import http.client
-import importlib.util
-import os
 import signal
 import socket
 import subprocess
@@ -12,17 +10,27 @@ from urllib.parse import urlsplit
 import pandas as pd
 import pytest
 
+from scenarios import load, run
 from scenarios.results.rounding import rounded
+from scenarios.schema.sections import declaration
 
-WAIT_MS = 45_000
+WAIT_MS = 90_000
+EDIT_EVERY_NUMBER = """() => {
+    const typed = {};
+    for (const field of document.querySelectorAll("aside [type=text]")) {
+        if (!field.value) continue;
+        const old = Number(field.value), isWhole = Number.isInteger(old);
+        field.value = !isWhole ? Number((0.9 * old).toPrecision(3)) : old > 1 ? old - 1 : old + 1;
+        field.dispatchEvent(new Event("change"));
+        typed[field.closest(".control").dataset.key] = field.value;
+    }
+    return typed;
+}"""
 
 
 @pytest.fixture(scope="module")
 def address(small_file, tmp_path_factory):
     """A running dashboard. It must print nothing amiss, and end cleanly on Ctrl-C."""
-    if not importlib.util.find_spec("solara_assets"):
-        missing = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
-        missing("the extra 'dashboard' is not installed")
     command = [sys.executable, "-m", "scenarios", "explore", small_file, "--seed", "7"]
     log = tmp_path_factory.mktemp("explore") / "stderr.txt"
     with (
@@ -49,128 +57,117 @@ class Dashboard:
     def __init__(self, page, address):
         self.page, self.elsewhere = page, []
         page.set_default_timeout(WAIT_MS)
+        page.set_viewport_size({"width": 1366, "height": 768})
         page.route(lambda url: not url.startswith(address), self._refuse)
-        if page.url == "about:blank":
-            page.goto(address)
-        self.reach("Start of 2001")
+        page.goto(address)
+        self.settle()
 
     def _refuse(self, route):
         self.elsewhere.append(route.request.url)
         route.abort()
 
-    def reach(self, moment):
-        for shown in (f".map img[alt^='{moment}']", f".charts img[alt^='{moment}']"):
-            self.see(shown)
-        self.see(f".figures th:text-is('{moment}')")
+    def settle(self):
+        self.page.wait_for_selector("main[aria-busy=false]")
 
-    def see(self, selector):
-        return self.page.wait_for_selector(selector).inner_text()
+    def text(self, selector):
+        return self.page.inner_text(selector)
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
+        self.settle()
+
+    def field(self, key):
+        return self.page.locator(f"[data-key='{key}'] label > :last-child")
 
     def type(self, key, text):
-        field = self.page.locator(f"[data-key='{key}'] input")
-        field.fill(text)
-        field.press("Enter")
+        self.field(key).fill(text)
+        self.field(key).blur()
+        self.settle()
 
     def choose(self, key, choice):
-        self.page.locator(f"[data-key='{key}'] .v-select__slot").click()
-        self.page.get_by_role("option", name=choice, exact=True).click()
+        self.field(key).select_option(choice)
+        self.settle()
 
-    def row(self, name):
-        return self.page.locator(f".figures tr:has(th:text-is('{name}')) td").all_inner_texts()
+    def readings(self, chart):
+        return self.page.locator(f".{chart} output").all_text_contents()
 
-    def picture(self, name):
-        return self.page.get_attribute(f".{name} img", "src")
+    def download(self, kind, folder):
+        with self.page.expect_download() as download:
+            self.press(f"Download {kind}")
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        return path
 
 
-def test_a_policy_experiment(address, browser_page, guayule, tmp_path):
+def test_a_first_visit(address, browser_page, tmp_path):
     """One long visit, as loading the page takes longer than using it."""
-    tab = Dashboard(browser_page, address)
-    assert tab.see("h1") == "<b>Small</b> $x$ {{ 1 + 1 }}"
-    assert "<i>Five</i> years" in tab.see("[data-key=scenario]")
-    assert tab.row("This run")[:3] == ["40,000 t", "40,000 t", "–"]
-    untouched = tab.picture("map")
-
+    tab, page = Dashboard(browser_page, address), browser_page
+    assert tab.text("h1") == "<b>Small</b> $x$ {{ 1 + 1 }}"
+    assert "<i>Five</i> years" in tab.text("[data-key=scenario]")
+    for part in (".frame", ".key", ".chart.stock", "[data-key='harvest.shrub_t'] [type=range]"):
+        box = page.locator(part).bounding_box()
+        assert box["x"] + box["width"] <= 1366 and box["y"] + box["height"] <= 768
+    tab.press("Start")
     tab.press("Step")
-    tab.reach("End of 2001")
-    first_year, first_map = tab.row("This run"), tab.picture("map")
-    assert first_year[:4] == ["37,000 t", "37,000 t", "3,000 t", "0 t"]  # full stands do not grow
-    assert first_map != untouched
-    tab.press("▶")
-    tab.reach("End of 2005")
-    last_year, unpinned = tab.row("This run"), tab.picture("charts")
-    tab.press("Pin this run")
-    tab.see(".pinned")
+    assert tab.readings("stock") == ["37,000 t", "37,000 t"]  # full stands do not grow
 
-    tab.type("harvest.harvest_t", "<b>lots")
-    assert "harvest.harvest_t: '<b>lots' is not a number" in tab.see(".controls [role=alert]")
-    assert tab.row("This run") == last_year
-    assert tab.picture("charts") != unpinned
+    tab.type("harvest.shrub_t", "<b>lots")
+    assert "'<b>lots' is not a number" in tab.text("aside [role=alert]")
+    assert tab.field("harvest.shrub_t").input_value() == "3000"
+    page.fill("[data-key='harvest.shrub_t'] [type=range]", "5000")
+    tab.settle()
+    assert (tab.text(".moment"), tab.readings("stock")[0]) == ("End of 2001", "35,000 t")
+    assert not page.locator("aside [role=alert]").count()
 
-    tab.type("harvest.harvest_t", "5000")
-    tab.reach("Start of 2001")
-    assert not browser_page.locator("[role=alert]").count()
-    tab.press("Step")
-    tab.reach("End of 2001")
-    assert tab.row("This run")[0] == "35,000 t"
-    assert tab.row("Pinned") == first_year
-    assert "harvest.harvest_t = 3000" in tab.see(".pinned")
-    assert tab.picture("map") != first_map
-    check_that_a_second_tab_has_its_own_model(tab, address)
+    tab.press("Draw a reserve")
+    box = page.locator(".frame").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] - 2, box["y"] + box["height"] - 2, steps=3)
+    page.mouse.up()
+    tab.settle()
+    tab.press("End")
+    result = run(load(tab.download("scenario", tmp_path)))
+    assert float(result.harvest.where(result.harvest.x > 0).sum()) == 0
+    pd.testing.assert_frame_equal(pd.read_csv(tab.download("table", tmp_path)), result.annual)
+    assert "rules.drawn-1" in tab.download("report", tmp_path).read_text(encoding="utf-8")
+    without, with_reserve = stocks = tab.readings("stock")
+    assert without != with_reserve == f"{rounded(result.summary['final_stock_t'])} t"
 
-    tab.choose("harvest.rule", "control-rule")
-    tab.see("[data-key='harvest.trigger_share']")
-    tab.press("Reserves and other limits")
-    browser_page.click("[data-key='rules.reserve'] label")
-    tab.see(".changed:has-text('rules.reserve on')")
-    tab.press("▶")
-    tab.reach("End of 2005")
-    assert tab.row("Pinned") == last_year
-    with browser_page.expect_download() as download:
-        tab.press("Download scenario")
-    download.value.save_as(tmp_path / "mine.toml")
-    done = guayule("run", tmp_path / "mine.toml", "--out", tmp_path / "out", "--no-figures")
-    assert done.returncode == 0, done.stderr
-    year = pd.read_csv(tmp_path / "out" / "annual.csv").iloc[-1]
-    tonnes = year[["stock_end_t", "aggregate_stock_end_t", "harvest_t", "shortfall_t"]]
-    take = f"{rounded(year.kg_per_worker_day)} kg"
-    assert tab.row("This run") == [*(f"{rounded(t)} t" for t in tonnes), take]
-
+    page.reload()
+    tab.settle()
+    assert tab.readings("stock") == stocks
+    assert tab.text("#changed") == "Changed: rules.drawn-1 on, harvest.shrub_t = 5000"
+    page.set_viewport_size({"width": 380, "height": 800})
+    page.wait_for_function("() => document.documentElement.scrollWidth === 380")
     tab.press("Reset")
-    tab.reach("Start of 2001")
-    assert "harvest.rule = control-rule" in tab.see(".changed")
-
-    tab.type("end_year", "9000")
-    tab.see(".changed:has-text('end_year = 9000')")
-    tab.press("▶")
-    tab.type("seed", "8")  # while it plays
-    tab.see(".changed:has-text('seed = 8')")
-    tab.press("❚❚")
-    tab.see("button:enabled:has-text('Step')")
-    browser_page.set_viewport_size({"width": 400, "height": 800})
-    assert browser_page.evaluate("document.querySelector('.dashboard').scrollWidth") <= 400
-    assert tab.elsewhere == []
+    assert not tab.text("#changed") and not tab.elsewhere
 
 
-def check_that_a_second_tab_has_its_own_model(first, address):
-    before = first.row("This run")
-    with first.page.expect_popup() as popup:  # with the same cookies
-        first.page.evaluate("url => { window.open(url, '_blank', 'noopener') }", address)
-    popup.value.wait_for_url(f"{address}/", timeout=WAIT_MS)
-    second = Dashboard(popup.value, address)
-    assert not second.page.locator(".changed, .pinned").count()
-    second.press("Step")
-    second.reach("End of 2001")
-    assert second.row("This run")[0] == "37,000 t"
-    second.choose("scenario", "cedros-history")
-    second.reach("Start of 1905")
-    second.page.close()
+def test_after_a_switch_every_control_sets_what_is_run(address, browser_page, tmp_path):
+    tab, page = Dashboard(browser_page, address), browser_page
+    page.evaluate("document.querySelectorAll('aside details').forEach(fold => fold.open = true)")
+    tab.choose("scenario", "cedros-history")
+    tab.type("end_year", "1906")
+    assert tab.field("harvest.rubber_t").evaluate("field => field.tagName") == "TEXTAREA"
+    tab.choose("harvest.rule", "quota")
+    tab.type("harvest.rubber_t", "500")  # a table until the switch
+    tab.press("End")
+    assert tab.readings("harvest")[0] == "10 kt"
 
-    first.press("Effort")
-    first.see(".map img[alt='End of 2001: a map of effort on the synthetic stands']")
-    assert first.row("This run") == before
+    tab.choose("scenario", "small.toml (as set)")
+    tab.choose("harvest.rule", "schedule")
+    tab.choose("harvest.rule", "tradable-quota")  # which brings [economics]
+    # All at once, so that an edit is also made while the one before it is on its way.
+    typed = page.evaluate(EDIT_EVERY_NUMBER)
+    tab.settle()
+    scenario = load(tab.download("scenario", tmp_path))
+    assert len(typed) > 25 and not page.locator("aside [role=alert]").count()
+    for key, text in typed.items():
+        in_percent = 100 if key.endswith("share") else 1
+        assert declaration(scenario, key)[1] * in_percent == pytest.approx(float(text)), key
+        assert tab.field(key).input_value() == text
+    tab.press("End")
+    assert tab.readings("stock")[0] == f"{rounded(run(scenario).summary['final_stock_t'])} t"
 
 
 @pytest.mark.parametrize(
@@ -179,7 +176,7 @@ def check_that_a_second_tab_has_its_own_model(first, address):
         ("/", {}, 200),
         ("/", {"Host": "other.invalid"}, 403),
         ("/", {"Origin": "http://other.invalid"}, 403),
-        ("/_solara/cdn/absent@1.0.0/absent.js", {}, 404),
+        ("/../pyproject.toml", {}, 404),
     ],
 )
 def test_it_answers_only_its_own_pages(address, path, headers, status):
@@ -187,6 +184,10 @@ def test_it_answers_only_its_own_pages(address, path, headers, status):
     connection.request("GET", path, headers=headers)
     assert connection.getresponse().status == status
     connection.close()
+    if status == 403:
+        connection.request("POST", "/run", headers=headers)
+        assert connection.getresponse().status == 403
+        connection.close()
 
 
 def test_a_port_in_use(guayule):
@@ -201,11 +202,3 @@ def test_a_bad_scenario(guayule, small_file):
     done = guayule("explore", small_file, "--set", "stock.a=9", "--port", 0, "--no-browser")
     assert done.returncode == 2
     assert "stock.a" in done.stderr
-
-
-def test_a_missing_extra(guayule, small_file, monkeypatch):
-    monkeypatch.setattr(os, "environ", os.environ.copy())
-    monkeypatch.setitem(sys.modules, "solara", None)
-    done = guayule("explore", small_file, "--port", 0, "--no-browser")
-    assert done.returncode == 2
-    assert "[dashboard]" in done.stderr

@@ -1,0 +1,279 @@
+// One map. Bokeh draws it, pans and zooms; the viewer says what it shows.
+
+const SMALLEST_STAND_PX = 3.5;
+const CAMP_REACH_PX = 6;
+const MOST_CAMPS = 80; // more would hide the stands
+const MOST_TOWNS = 8;
+const MOST_NAMES = 40;
+
+class MapPane {
+  constructor(viewer) {
+    this.viewer = viewer;
+    [this.x, this.y] = [new Bokeh.Range1d(), new Bokeh.Range1d()];
+    this.canvas = el("div.canvas", { role: "img" });
+    this.title = el("div.title");
+    this.ruler = el("div.ruler");
+    this.remark = el("div.remark");
+    const zoom = el("div.zoom", {},
+      button("+", () => this.zoom(0.5), "Zoom in"),
+      button("−", () => this.zoom(2), "Zoom out"),
+      button("⌂", () => this.showAll(), "Show the whole map"),
+    );
+    this.frame = el("div.frame", {}, this.canvas, zoom, this.ruler, this.remark);
+    this.element = el("div.map", {}, this.title, this.frame);
+    this.figure = Bokeh.Plotting.figure({
+      x_range: this.x, y_range: this.y, x_axis_type: null, y_axis_type: null, min_border: 0,
+      tools: "pan,wheel_zoom", active_scroll: "wheel_zoom", toolbar_location: null,
+      sizing_mode: "stretch_both", outline_line_color: null, lod_threshold: null,
+    });
+    this.addGlyphs();
+    this.listen();
+  }
+
+  addGlyphs() {
+    const add = (kind, columns, style) => addGlyph(this.figure, kind, columns.split(" "), style);
+    const line = (line_color, line_width, style) => add("line", "x y", { line_color, line_width, ...style });
+    const names = (text_font_style, style) => add("text", "x y text", {
+      text_font_style, text_font_size: "11px", text_color: "#111", text_baseline: "middle", x_offset: 8,
+      background_fill_color: "white", background_fill_alpha: 0.6, ...style,
+    });
+    this.glyphs = {
+      ground: add("quad", "left right top bottom", { fill_color: "#dedede", line_color: null }),
+      relief: add("image_url", "url x y w h"),
+      water: add("multi_polygons", "xs ys", { fill_color: "#c9dbe6", line_color: "#7f9db0" }),
+      stands: add("image_rgba", "image x y dw dh", { origin: "top_left", anchor: "top_left" }),
+      outline: line("#777", 1),
+      borders: line("#666", 1, { line_dash: "dashed" }),
+      roads: line("#444", 1.2),
+      zones: line("#6a3d9a", 1.2),
+      closed: add("segment", "x0 y0 x1 y1", { line_color: BLUE, line_width: 1.2 }),
+      reserves: line(BLUE, 2, { line_dash: "dashed" }),
+      camps: add("scatter", "x y size", { fill_color: CYAN, fill_alpha: 0.8, line_color: "black", line_width: 0.5 }),
+      picked: line("black", 2.5),
+      trail: line("black", 1.2, { line_alpha: 0.7 }),
+      crew: add("scatter", "x y size", { fill_color: "#ff2fa0", line_color: "black" }),
+      towns: add("scatter", "x y", { size: 5, fill_color: "white", line_color: "black" }),
+      markets: add("scatter", "x y", { marker: "triangle", size: 12, fill_color: "black", line_color: "white" }),
+      zoneNames: names("italic", { text_color: "#6a3d9a", text_align: "center", x_offset: 0 }),
+      townNames: names("normal"),
+      marketNames: names("bold"),
+    };
+  }
+
+  listen() {
+    let pressed = null;
+    const on = (name, listener) => this.canvas.addEventListener(name, listener, true);
+    on("pointerdown", (event) => (pressed = event));
+    on("pointerup", (event) => {
+      const moved = pressed ? Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) : Infinity;
+      if (moved < 5) {
+        this.viewer.choose(this.find(event));
+        this.viewer.describe(this, event);
+      }
+      pressed = null;
+    });
+    on("pointermove", (event) => (event.buttons ? this.viewer.tooltip.hide() : this.viewer.describe(this, event)));
+    on("pointerleave", (event) => event.pointerType === "mouse" && this.viewer.tooltip.hide());
+    for (const range of [this.x, this.y]) {
+      range.change.connect(() => (this.moving ??= requestAnimationFrame(() => this.moved())));
+    }
+    new ResizeObserver(() => this.view && (this.view.isWhole ? this.showAll() : this.look(this.view))).observe(this.canvas);
+  }
+
+  /** Show another sheet. The view is kept if it lies on the same ground. */
+  setSheet(sheet, title) {
+    const isNear = this.sheet?.run.liesNear(sheet.run);
+    const [first] = this.viewer.maps;
+    this.sheet = sheet;
+    this.title.textContent = this.title.title = title;
+    this.shown ??= Bokeh.Plotting.show(this.figure, this.canvas);
+    if (first !== this && first.sheet.run.liesNear(sheet.run)) this.look(first.view);
+    else if (!isNear || this.view.isWhole) this.showAll();
+  }
+
+  get kmPerPx() {
+    return (this.x.end - this.x.start) / this.widthPx;
+  }
+
+  showAll() {
+    const { west, east, south, north } = this.sheet.run.bounds;
+    const { clientWidth, clientHeight } = this.canvas;
+    const scale = 1.02 * Math.max((east - west) / (clientWidth || 1), (north - south) / (clientHeight || 1));
+    this.lead({ x: (west + east) / 2, y: (south + north) / 2, scale, isWhole: true });
+  }
+
+  zoom(factor) {
+    this.lead({ ...this.view, scale: this.view.scale * factor, isWhole: false });
+  }
+
+  /** Take a view: a centre, and the km in a pixel. */
+  look(view) {
+    Object.assign(this, { view, widthPx: this.canvas.clientWidth || 1 });
+    const halves = [this.widthPx, this.canvas.clientHeight || 1].map((px) => (px * view.scale) / 2);
+    this.x.setv({ start: view.x - halves[0], end: view.x + halves[0] });
+    this.y.setv({ start: view.y - halves[1], end: view.y + halves[1] });
+  }
+
+  /** Take a view, and bring along the other maps of the same ground. */
+  lead(view) {
+    this.look(view);
+    for (const other of this.viewer.maps) {
+      if (other !== this && other.sheet?.run.liesNear(this.sheet.run)) other.look(view);
+    }
+  }
+
+  moved() {
+    this.moving = null;
+    const { x, y, kmPerPx: scale, view } = this;
+    const now = { x: (x.start + x.end) / 2, y: (y.start + y.end) / 2, scale };
+    const isByHand = Math.hypot(now.x - view.x, now.y - view.y) > scale / 2 || Math.abs(scale / view.scale - 1) > 1e-3;
+    if (isByHand) this.lead(now);
+    const km = roundUp(50 * scale);
+    this.ruler.style.width = `${km / scale}px`;
+    this.ruler.textContent = km < 1 ? `${rounded(1000 * km)} m` : `${rounded(km)} km`;
+    this.drawPlaces();
+    if (this.owner !== this.drawnOwner) this.drawYear();
+    else this.drawCamps();
+  }
+
+  /** The stand in each cell as drawn: scattered stands are enlarged while they would be specks. */
+  get owner() {
+    const { run } = this.sheet;
+    const isSpeck = run.grid.side / this.kmPerPx < SMALLEST_STAND_PX;
+    return isSpeck && run.isSparse && this.viewer.shows.enlarged ? run.enlarged : run.owner;
+  }
+
+  isInView({ x, y }) {
+    return x > this.x.start && x < this.x.end && y > this.y.start && y < this.y.end;
+  }
+
+  drawScenery() {
+    const { scenery, zones, bounds } = this.sheet.run;
+    const { glyphs, viewer: { shows } } = this;
+    const joined = (axis) => zones.flatMap((zone) => [...zone[axis], NaN]);
+    glyphs.ground({ left: [bounds.west], right: [bounds.east], top: [bounds.north], bottom: [bounds.south] });
+    glyphs.relief(shows.relief && scenery.relief);
+    glyphs.water(scenery.barriers);
+    glyphs.outline(scenery.outline);
+    glyphs.borders(shows.places && scenery.borders);
+    glyphs.roads(shows.roads && scenery.roads);
+    glyphs.zones(shows.zones && { x: joined("x"), y: joined("y") });
+    glyphs.reserves(shows.closed && scenery.reserves);
+    this.drawPlaces();
+  }
+
+  /** Name the markets and zones, and as many of the towns in view as there is room for. */
+  drawPlaces() {
+    const { scenery: { markets, towns }, zones } = this.sheet.run;
+    const { glyphs, kmPerPx, viewer: { shows } } = this;
+    const column = (places, name) => places.map((place) => place[name]);
+    const marks = (places) => ({ x: column(places, "x"), y: column(places, "y"), text: column(places, "name") });
+    const taken = [];
+    const hasRoom = (place) => {
+      const width = (name) => (16 + 6 * name.length) * kmPerPx;
+      const touches = ({ x, y, name }) =>
+        Math.abs(y - place.y) < 18 * kmPerPx && place.x < x + width(name) && x < place.x + width(place.name);
+      const fits = this.isInView(place) && place.x + width(place.name) < this.x.end + 8 * kmPerPx;
+      return fits && taken.length < MOST_NAMES && !taken.some(touches) && taken.push(place);
+    };
+    glyphs.markets(shows.places && marks(markets));
+    glyphs.marketNames(shows.places && marks(markets.filter(hasRoom)));
+    glyphs.zoneNames(shows.zones && marks(zones.map(({ name, middle }) => ({ name, ...middle })).filter(hasRoom)));
+    const named = marks(towns.filter(hasRoom).slice(0, this.canvas.clientWidth < 420 ? MOST_TOWNS / 2 : MOST_TOWNS));
+    glyphs.towns(shows.places && named);
+    glyphs.townNames(shows.places && named);
+  }
+
+  drawYear() {
+    const { sheet, glyphs, viewer } = this;
+    const { run } = sheet;
+    const { layer, moment, shows } = viewer;
+    const { west, north, side, rows, columns } = run.grid;
+    const [owner, scale] = [(this.drawnOwner = this.owner), viewer.scaleOf(sheet)];
+    const values = (this.values = sheet.values(layer, moment, viewer.units));
+    const field = (i) => (layer === LAYERS.depletion && !run.capacity[i] ? MapPane.fieldPixel : 0);
+    const colours = Uint32Array.from(values ?? [], (value, i) => field(i) || scale.pixel(value));
+    const pixels = new Uint32Array(owner.length);
+    if (values) for (let cell = 0; cell < owner.length; cell++) if (owner[cell] >= 0) pixels[cell] = colours[owner[cell]];
+    const image = Bokeh.require("core/util/ndarray").ndarray(pixels, { dtype: "uint32", shape: [rows, columns] });
+    glyphs.stands({ image: [image], x: [west], y: [north], dw: [columns * side], dh: [rows * side] });
+    const closed = shows.closed && !sheet.base && sheet.values(LAYERS.closed, moment);
+    glyphs.closed(closed && edges(run.grid, (cell) => closed[owner[cell]] >= 50));
+    this.drawCamps();
+    this.drawPick();
+    this.canvas.ariaLabel = `${viewer.when}: a map of ${layer.name.toLowerCase()}`;
+  }
+
+  drawCamps() {
+    const { run, base } = this.sheet;
+    const camps = new Map();
+    for (const row of this.viewer.shows.camps && !base ? run.crewRows("moment", this.viewer.moment) : []) {
+      const [x, y] = [run.crews.x[row], run.crews.y[row]];
+      if (!camps.has(`${x} ${y}`)) camps.set(`${x} ${y}`, { x, y, crews: [] });
+      camps.get(`${x} ${y}`).crews.push(run.crews.crew[row]);
+    }
+    const inView = [...camps.values()].filter((camp) => this.isInView(camp));
+    const drawn = (this.camps = inView.slice(0, MOST_CAMPS));
+    const size = drawn.map(({ crews }) => 5 * crews.length ** 0.25);
+    this.glyphs.camps(drawn.length && { x: drawn.map(({ x }) => x), y: drawn.map(({ y }) => y), size });
+    const isEnlarged = this.owner === run.enlarged;
+    const remarks = [
+      !this.values && "Nothing is held for this year",
+      drawn.length < inView.length && `${drawn.length} of ${rounded(inView.length)} camps shown`,
+      (run.synthetic || isEnlarged) && `${run.synthetic ? "Synthetic stands" : "Stands"}${isEnlarged ? ", enlarged" : ""}`,
+    ];
+    this.remark.replaceChildren(...remarks.filter(Boolean).map((text) => el("div", {}, text)));
+  }
+
+  drawPick() {
+    const { glyphs, sheet: { run, base }, viewer: { pick, moment } } = this;
+    let outline = pick.kind === "zone" && run.zones.find(({ name }) => name === pick.name);
+    if (pick.kind === "stand" && run.liesNear(pick.run)) {
+      const half = run.grid.side * (this.owner === run.owner ? 0.5 : 2);
+      const around = (at, signs) => signs.map((sign) => at + sign * half);
+      outline = { x: around(pick.x, [-1, 1, 1, -1, -1]), y: around(pick.y, [-1, -1, 1, 1, -1]) };
+    }
+    glyphs.picked(outline && { x: outline.x, y: outline.y });
+    const followed = pick.kind === "crew" && pick.run === run && !base ? run.crewRows("crew", pick.crew) : [];
+    const rows = followed.filter((row) => run.crews.moment[row] <= moment).slice(-10);
+    const trail = rows.length && { x: rows.map((row) => run.crews.x[row]), y: rows.map((row) => run.crews.y[row]) };
+    glyphs.trail(trail);
+    glyphs.crew(trail && { ...trail, size: rows.map((row) => (run.crews.moment[row] === moment ? 14 : 6)) });
+  }
+
+  pointAt(event) {
+    const box = this.canvas.getBoundingClientRect();
+    const x = this.x.start + (event.clientX - box.left) * this.kmPerPx;
+    return { x, y: this.y.end - (event.clientY - box.top) * this.kmPerPx };
+  }
+
+  /** Return what lies under the pointer: any stand, zone and camp. */
+  find(event) {
+    const { run } = this.sheet;
+    const point = this.pointAt(event);
+    const away = ({ x, y }) => Math.hypot(x - point.x, y - point.y) / this.kmPerPx;
+    const [camp] = this.camps.filter((one) => away(one) < CAMP_REACH_PX).sort((a, b) => away(a) - away(b));
+    return { run, camp, stand: run.standAt(point, this.owner), zone: run.zoneAt(point) };
+  }
+}
+MapPane.fieldPixel = ramp([FIELD_COLOUR])[0];
+
+/** Return the sides of marked cells that face unmarked ones, as segments. */
+function edges({ west, north, side, rows, columns }, isMarked) {
+  const sides = { x0: [], y0: [], x1: [], y1: [] };
+  const at = (row, column) => row >= 0 && row < rows && column >= 0 && column < columns && isMarked(row * columns + column);
+  const add = (row, column, down, across) => {
+    sides.x0.push(west + column * side);
+    sides.y0.push(north - row * side);
+    sides.x1.push(west + (column + across) * side);
+    sides.y1.push(north - (row + down) * side);
+  };
+  for (let row = 0; row <= rows; row++) {
+    for (let column = 0; column <= columns; column++) {
+      const here = at(row, column);
+      if (here !== at(row - 1, column)) add(row, column, 0, 1);
+      if (here !== at(row, column - 1)) add(row, column, 1, 0);
+    }
+  }
+  return sides;
+}

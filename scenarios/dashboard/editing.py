@@ -98,7 +98,7 @@ def _apply(scenario: Scenario, changes: Changes) -> Scenario:
     table: dict[str, Any] = {}
     for (*sections, key), value in changes.items():
         inner = table
-        if not any("." in name for name in sections):  # dotted, it is listed among the changes
+        if "." not in "".join([*sections, key]):  # dotted, it is listed among the changes
             sections, key = [], ".".join([*sections, key])
         for section in sections:
             inner = inner.setdefault(section, {})

@@ -3,11 +3,12 @@
 So the server keeps nothing for a tab, and the controls, the run and the downloads cannot differ.
 """
 
+import json
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -53,6 +54,19 @@ def message_of(error: Exception) -> str:
     return message
 
 
+@lru_cache(maxsize=1024)
+def _edited(original: Callable[[], Scenario], edits: tuple[str, ...]) -> Scenario:
+    """Return a scenario under some edits in JSON. A request adds one to those of the last."""
+    scenario = _edited(original, edits[:-1]) if edits[1:] else original()
+    names, given = json.loads(edits[-1])
+    if (place := tuple(names)) == DRAW:
+        return with_reserve(scenario, given)
+    control = Form(scenario, original()).controls().get(place)
+    if control is None:
+        raise InputError(f"This scenario has no control {'.'.join(place)}.")
+    return edit(scenario, original(), place, control.read(given))
+
+
 class Visit:
     """A scenario under some edits, each a control's place and what was given to it.
 
@@ -67,22 +81,15 @@ class Visit:
         with _ALONE, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
             self.scenario = self.original = offered[name]()
-            for place, given in edits:
-                self.scenario = self._edited(tuple(place), given)
+            texts = tuple(map(json.dumps, edits))
+            for done in range(len(edits)):
+                self.scenario = _edited(offered[name], texts[: done + 1])
             self.changed = differences(self.scenario, self.original)
             if self.changed:
                 title = f"{self.original.title} (changed)"
                 self.scenario = self.scenario.model_copy(update={"title": title})
             self.model = self.scenario.build()
         self.notes = [str(note.message) for note in caught if note.category is UserWarning]
-
-    def _edited(self, place: tuple[str, ...], given: Any) -> Scenario:
-        if place == DRAW:
-            return with_reserve(self.scenario, given)
-        control = Form(self.scenario, self.original).controls().get(place)
-        if control is None:
-            raise InputError(f"This scenario has no control {'.'.join(place)}.")
-        return edit(self.scenario, self.original, place, control.read(given))
 
     def form(self) -> dict[str, Any]:
         """Return the heading and the controls."""

@@ -35,9 +35,7 @@ def read_csv(path: Path | IO[bytes], *text_columns: str) -> "pd.DataFrame":
     import pandas as pd
 
     as_text = dict.fromkeys(text_columns, str)
-    table = pd.read_csv(
-        path, dtype=as_text, keep_default_na=False, na_values=[""], float_precision="round_trip"
-    )
+    table = pd.read_csv(path, dtype=as_text, keep_default_na=False, na_values=[""])
     return table.assign(**{name: table[name].fillna("").map(unguarded) for name in text_columns})
 
 

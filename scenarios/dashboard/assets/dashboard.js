@@ -113,6 +113,7 @@ class Dashboard {
     const bar = this.part("progress");
     bar.removeAttribute("value");
     this.part("main").classList.add("outdated");
+    await this.queue; // an edit that is waiting would outdate this run at once
     const answer = await lastLine(await post("run", state, signal), (done) => (bar.value = done));
     const run = answer.run && (await Run.from(answer.run));
     signal.throwIfAborted();

@@ -18,7 +18,7 @@ WAIT_MS = 90_000
 EDIT_EVERY_NUMBER = """() => {
     const typed = {};
     for (const field of document.querySelectorAll("aside [type=text]")) {
-        if (!field.value) continue;
+        if (isNaN(parseFloat(field.value))) continue;
         const old = Number(field.value), isWhole = Number.isInteger(old);
         field.value = !isWhole ? Number((0.9 * old).toPrecision(3)) : old > 1 ? old - 1 : old + 1;
         field.dispatchEvent(new Event("change"));

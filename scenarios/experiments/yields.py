@@ -156,6 +156,7 @@ def _under_quota(scenario: Scenario, years: int) -> Scenario:
     kept = {key: rule for key, rule in scenario.all_rules().items() if not rule.sets_amount}
     table["rules"] = {key.removeprefix("rules."): rule.to_table() for key, rule in kept.items()}
     table["harvest"] = {"rule": "quota", "harvest_t": 0}
+    table.pop("records", None)  # their replay would take the quota's place
     table["end_year"] = scenario.start_year + years - 1
     for key in ("initial_t", "initial_share", "initial"):
         table["stock"].pop(key, None)

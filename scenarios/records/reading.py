@@ -12,6 +12,7 @@ from abm.crews.learning.records import UNKNOWN, Records, counted
 from landscapes.errors import InputError, suggest
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
+from landscapes.reading.record import LATEST
 from landscapes.reading.units import OwnUnit
 from landscapes.reading.words import listed
 from landscapes.zones import Zones, zone_name
@@ -47,9 +48,9 @@ def read_records(
     own_unit: OwnUnit,
 ) -> Records:
     """Return the records that fall within a run's years. Runs with equal inputs read them once."""
-    stat, whole = file.file.stat(), file.model_copy(update={"end_year": None})
+    stat = file.file.stat()
     stamp = stat.st_mtime_ns, stat.st_size
-    records = _read(whole.model_dump_json(), stamp, landscape, zones, tuple(markets), own_unit)
+    records = _read(file.identity, stamp, landscape, zones, tuple(markets), own_unit)
     if file.end_year is not None:
         records = records.within(range(records.years.start, file.end_year + 1))
     outside = (records.year < years.start) | (records.year >= years.stop)
@@ -74,6 +75,7 @@ def _read(
     names = {spellings.get(name, name): header for name, header in file.columns.items()}
     options = TableOptions(names, file.decimal, file.sheet, file.encoding, "records", own_unit)
     table = open_table(file.file, [LON, LAT, ZONE, HARVEST, CREW, MARKET, DAYS], options)
+    LATEST[file.identity] = table.reading
     table.check_years(repeats=True)
     row, year, found = np.array(table.rows), table.years, table.found
     count = partial(counted, str(file.file), row)

@@ -26,3 +26,8 @@ class RecordsFile(Parameters):
     decimal: Literal[".", ","] | None = parameter(None, "The records' decimal mark, if unclear.")
     sheet: str | None = parameter(None, "The sheet that holds the records, if there are several.")
     encoding: str | None = parameter(None, "The records' text encoding, if it is unclear.")
+
+    @property
+    def identity(self) -> str:
+        """The keys that decide how the table is read, as JSON."""
+        return self.model_dump_json(exclude={"end_year"})

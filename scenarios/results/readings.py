@@ -12,6 +12,7 @@ from scenarios.schema.sections import walk
 def readings_of(scenario: Scenario, *, build: bool = False) -> list[dict[str, Any]]:
     """Return a record for each file. ``build`` reads any maps that only other processes have."""
     maps = [each.source().identity for _, each in walk(scenario) if isinstance(each, MapFile)]
+    maps += [scenario.records.identity] if scenario.records else []
     if build and not LATEST.keys() >= set(maps):
         scenario.build()
     of_maps = [LATEST[identity].announce() for identity in maps if identity in LATEST]

@@ -126,7 +126,8 @@ def _counts(
         case ("harvesters", "acquaintances"):
             return any(_asks_others(kind) for kind in kinds)
         case ("harvesters", "forgetting"):
-            return any(kind.behaviour not in ("random", "perfect-knowledge") for kind in kinds)
+            heedless = ("learned", "perfect-knowledge", "random")
+            return any(kind.behaviour not in heedless for kind in kinds)
         case ("economics", "price_per_t"):
             return any(one.price_per_t is None for one in scenario.markets_on(landscape).values())
         case ("ecology", "weather", "cv" | "persistence" | "district_km"):

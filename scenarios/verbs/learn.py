@@ -14,6 +14,7 @@ from scenarios.learning.study import study
 from scenarios.learning.summary import summarise, tables
 from scenarios.reports import learn as report
 from scenarios.results.folder import check_replaceable, replacing
+from scenarios.results.readings import readings_of
 from scenarios.results.scenario_file import write_scenario
 from scenarios.results.text import write_csv, write_json
 from scenarios.schema.loading import load
@@ -71,7 +72,8 @@ def learn(
         found = study(given, test_from, terms, replicates, progress)
         for caution in report.cautions(found):
             warnings.warn(caution, stacklevel=1)
-    summary, made = summarise(found) | {"warnings": warned}, tables(found)
+    summary = summarise(found) | {"warnings": warned, "readings": readings_of(given)}
+    made = tables(found)
     if out is not None:
         with replacing(Path(out), "learn") as folder:
             write_json(summary, folder / "summary.json")

@@ -72,10 +72,11 @@ class Replay(Season):
         orders, accounts, count = self.orders, self.accounts, self.demand_t.size
         buying = (self.demand_t > 0) | (not self.demand_t.any())
         buying = buying if market == UNKNOWN else np.arange(count) == market
-        routes = self.markets.routes(buying, accounts and accounts.prices(buying, 0))
+        routes = self.markets.routes(buying, accounts.prices(buying, 0) if accounts else None)
         to = routes.market if market == UNKNOWN else np.full(tonnes.size, market)
-        for column, km in enumerate((1.0, np.nan_to_num(routes.haul_km, posinf=0), routes.paid_km)):
-            orders.delivered[:, column] += np.bincount(to, tonnes * km, count)
+        haul_km = np.nan_to_num(routes.haul_km, posinf=0)
+        for column, each in enumerate((tonnes, tonnes * haul_km, tonnes * routes.paid_km)):
+            orders.delivered[:, column] += np.bincount(to, each, count)
         if accounts:
             hauling = accounts.economics.haul_per_t_km * routes.paid_km
             earned = tonnes * (accounts.net_per_t[to] - hauling)

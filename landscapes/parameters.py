@@ -85,9 +85,10 @@ class Parameters(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        switch = bool, bool | None
         if (
             isinstance(value, bool)
-            and cls.model_fields[str(info.field_name)].annotation is not bool
+            and cls.model_fields[str(info.field_name)].annotation not in switch
         ):
             raise refuse("this is not a switch, so it cannot be true or false.")
         return value

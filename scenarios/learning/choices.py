@@ -47,9 +47,10 @@ def gather(
 
 
 def _joined(batches: list[Choices], period: int) -> Choices:
-    terms, offset, chosen, district, _, crew = zip(*batches, strict=True)
-    arrays = map(np.concatenate, (terms, offset, chosen, district))
-    return Choices(*arrays, period, None if crew[0] is None else np.concatenate(crew))  # type: ignore[call-arg]
+    *arrays, _, crews = zip(*batches, strict=True)
+    terms, offset, chosen, district = map(np.concatenate, arrays)
+    crew = None if crews[0] is None else np.concatenate(crews)
+    return Choices(terms, offset, chosen, district, period, crew)
 
 
 def _batches(

@@ -33,7 +33,7 @@ class Choices(NamedTuple):
     terms: NDArray[np.floating]
     offset: Floats
     chosen: Floats
-    district: Ints
+    district: NDArray[np.integer]
     period: int
     crew: Ints | None = None
 
@@ -67,7 +67,7 @@ def estimate(choices: Sequence[Choices], names: Sequence[str]) -> Estimate:
     kept, aliased = _separable(spread, np.flatnonzero(varies).tolist())
     ridge = _RIDGE * np.diag(spread)[kept] / weight
     values, information = _maximise(choices, len(names), kept, ridge)
-    bread = np.linalg.inv(information)
+    bread = np.linalg.inv(information).astype(float)
     errors = _clustered_errors(choices, values, kept, bread)
     own = [names[term] for term in kept]
     return Estimate(
@@ -112,7 +112,7 @@ def _maximise(
     def at(values: Floats) -> tuple[float, Floats, Floats]:
         likelihood, gradient, information = _derivatives(choices, values)
         return (
-            likelihood - ridge @ values[kept] ** 2 / 2,
+            likelihood - float(ridge @ values[kept] ** 2) / 2,
             gradient[kept] - ridge * values[kept],
             information[np.ix_(kept, kept)] + np.diag(ridge),
         )

@@ -78,7 +78,7 @@ class OneStep:
                 maps[BY_MARKET] = maps["past_shares"] if own is None else own
             for name, by_stand in maps.items():
                 shares = self.scored.total(by_stand) * offered
-                shares = shares if shares.any() else 1.0 * offered
+                shares = shares if shares.any() else offered.astype(float)
                 self._chances[name].append(shares[chosen] / shares.sum())
             self._chances[LEARNED].append(self._learned(options, rows, chosen))
             self._even.append(np.full(len(rows), 1 / offered.sum()))
@@ -102,7 +102,7 @@ class OneStep:
         terms = self.terms
         if rows.crew is None or not terms.habit_names:
             chances = terms.chances(self.coefficients, options, None)[0]
-            return np.bincount(self._group, chances, len(self.scored))[chosen]
+            return np.bincount(self._group, chances, len(self.scored))[chosen].astype(float)
         step, parts = max(_AT_ONCE // len(terms.places), 1), []
         for start in range(0, len(rows), step):
             some = slice(start, start + step)

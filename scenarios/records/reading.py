@@ -14,7 +14,7 @@ from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
 from landscapes.reading.record import LATEST
 from landscapes.reading.units import OwnUnit
-from landscapes.reading.words import listed
+from landscapes.reading.words import listed, quoted
 from landscapes.zones import Zones, zone_name
 from scenarios.records.placing import NOWHERE, stands_at
 from scenarios.records.settings import RecordsFile
@@ -36,6 +36,7 @@ CREW = _optional(
 )
 MARKET = _optional("market", listed("port, landing port, mercado, puerto"), text=True)
 DAYS = _optional("days", listed("trip days, days fished, days at sea, días"), blanks=True)
+_LAST_YEAR = 9999
 _DATE = _optional("date", text=True)
 
 
@@ -57,6 +58,8 @@ def read_records(
     if outside.any():
         fault = f"the year is outside the run's {years[0]}-{years[-1]}"
         words, at = counted(records.file, records.row, outside, fault)
+        if outside.all():
+            raise InputError(f"{words}, in {records.year[at]}. Check start_year and end_year.")
         warnings.warn(f"{words}, in {records.year[at]}. These rows are left out.", stacklevel=1)
     return records.within(years)
 
@@ -79,13 +82,17 @@ def _read(
     table.check_years(repeats=True)
     row, year, found = np.array(table.rows), table.years, table.found
     count = partial(counted, str(file.file), row)
+    if (serial := year > _LAST_YEAR).any():
+        words, at = count(serial, "the date is a spreadsheet's day number")
+        raise InputError(f"{words}, with {year[at]}. Format the column as dates.")
     harvest_t = table.numbers(HARVEST) if HARVEST.name in found else None
     season = _seasons(table, file, count)
     crew = _crews(table.texts(CREW)) if CREW.name in found else None
     market = _markets(table, markets, count) if MARKET.name in found else None
     # A table of cells may list those where nothing was taken. A trip with no take is a choice.
-    is_total = season is None and crew is None and harvest_t is not None
-    matter = np.greater(harvest_t, 0) if is_total else np.ones(row.size, bool)  # type: ignore[arg-type]
+    matter = np.ones(row.size, bool)
+    if season is None and crew is None and harvest_t is not None:
+        matter = harvest_t > 0
     by_zone = LON.name not in found or LAT.name not in found
     if by_zone:
         place = _zones(table, zones, matter, count)
@@ -111,28 +118,34 @@ def _seasons(table: Cells, file: RecordsFile, count: Counter) -> Floats | None:
 
 
 def _distinct(texts: Sequence[str]) -> tuple[Ints, list[str]]:
-    """Return each row's place among the distinct names, and those names. A blank one is ""."""
+    """Return each row's place among the distinct names, and those names."""
     which, names = pd.factorize(np.array(texts, object))
-    plain = (re.sub(r"(?<=\d)\.0+$", "", name) for name in names)
-    return which, ["" if is_blank(name) else zone_name(name) for name in plain]
+    return which, [zone_name(name) for name in names]
+
+
+def _loosely(name: str) -> str:
+    """Return a name without its case, or the ".0" that some programs put after an id."""
+    return re.sub(r"(?<=\d)\.0+$", "", zone_name(name).casefold())
 
 
 def _crews(texts: Sequence[str]) -> Ints:
     which, names = _distinct(texts)
-    numbers = {name: at for at, name in enumerate(sorted({n.casefold() for n in names} - {""}))}
-    return np.array([numbers.get(name.casefold(), UNKNOWN) for name in names])[which]
+    known = sorted({_loosely(name) for name in names if not is_blank(name)})
+    numbers = {name: number for number, name in enumerate(known)}
+    return np.array([numbers.get(_loosely(name), UNKNOWN) for name in names])[which]
 
 
 def _numbered(texts: Sequence[str], known: Sequence[str], what: str, count: Counter) -> Ints:
     """Return each row's place among some known names, or -1 where it is blank."""
     which, names = _distinct(texts)
-    loosely = {zone_name(name).casefold(): number for number, name in enumerate(known)}
-    exactly = {name: number for number, name in enumerate(known)} | {"": UNKNOWN}
-    numbers = np.array([exactly.get(name, loosely.get(name.casefold(), -2)) for name in names])
+    exact = {name: number for number, name in enumerate(known)}
+    loose = {_loosely(name): number for name, number in exact.items()}
+    otherwise = (loose.get(_loosely(name), UNKNOWN if is_blank(name) else -2) for name in names)
+    numbers = np.array(list(map(exact.get, names, otherwise)))
     if (unknown := numbers[which] == -2).any():
         words, at = count(unknown, f"the {what} is not one of the scenario's")
         advice = suggest(texts[at], known)
-        raise InputError(f"{words}, with '{texts[at]}'. {advice[:300]}")
+        raise InputError(f"{words}, with {quoted(texts[at])}. {advice[:300]}")
     return numbers[which]
 
 
@@ -168,9 +181,9 @@ def _check_gaps(year: Ints, sample: bool, count: Counter) -> None:
     missing = np.setdiff1d(np.arange(year.min(), year.max()), year)
     if not missing.size:
         return
-    shown = ", ".join(map(str, missing[:6])) + (", ..." if missing.size > 6 else "")
-    fault = f"there is a gap in the years, with no rows for {shown} ({missing.size:,} in all),"
-    words, _ = count(year > missing[0], f"{fault} before the year")
+    more = f" and {missing.size - 6:,} more" if missing.size > 6 else ""
+    fault = f"the year follows a gap (no rows for {', '.join(map(str, missing[:6]))}{more})"
+    words, _ = count(np.isin(year - 1, missing), fault)
     if not sample:
         raise InputError(
             f"{words}. If nothing was taken, give each such year a row with a harvest of 0. If "

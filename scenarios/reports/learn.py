@@ -99,11 +99,11 @@ def skill_table(study: Study, trial: Trial) -> list[list[str]]:
     places = "zones" if trial.places.grouped else "stands"
     sides = sides[0 if trial.places.grouped else 1 :][:4]
     header = ["Forecast", "Log score", f"Overlap: {places}", *(f"{km:g} km" for km in sides)]
-    rows = [
-        (names[name], skill.log_score, skill.overlap, *(skill.overlap_by_km[km] for km in sides))
-        for name, skill in trial.skills.items()
-    ]
-    return [header] + [[name, *(f"{score:.2f}" for score in scores)] for name, *scores in rows]
+    rows = [header]
+    for name, skill in trial.skills.items():
+        scores = skill.log_score, skill.overlap, *(skill.overlap_by_km[km] for km in sides)
+        rows.append([names[name], *(f"{score:.2f}" for score in scores)])
+    return rows
 
 
 def cautions(study: Study) -> list[str]:

@@ -111,7 +111,8 @@ class Scenario(Setup):
         from scenarios.records.reading import read_records
 
         unit, named = (self.resource.unit, self.resource.unit_t), markets * self.names_markets
-        return read_records(self.records, self.years, landscape, self.zones and zones, named, unit)
+        zoning = zones if self.zones else None
+        return read_records(self.records, self.years, landscape, zoning, named, unit)
 
     def build(self) -> "scenarios.Simulation":
         """Return the Mesa model at the start of its first year."""

@@ -27,7 +27,7 @@ class Places:
 
     def total(self, by_stand: Floats) -> Floats:
         """Return a figure summed over each place's stands."""
-        return np.bincount(self.of_stand, by_stand, self.count) if self.grouped else by_stand
+        return self.tally(self.of_stand, by_stand) if self.grouped else by_stand
 
     def mean(self, by_stand: Floats, weights: Floats) -> Floats:
         """Return a weighted mean over each place's stands, or 0 where they have no weight."""

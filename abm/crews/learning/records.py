@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -44,7 +44,8 @@ class Records:
 
     def __getitem__(self, some: slice | Flags | Ints) -> Self:
         columns = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return replace(self, **{k: v[some] for k, v in columns if isinstance(v, np.ndarray)})
+        cut: dict[str, Any] = {k: v[some] for k, v in columns if isinstance(v, np.ndarray)}
+        return replace(self, **cut)
 
     @property
     def are_trips(self) -> bool:

@@ -57,5 +57,5 @@ def test_nearby_is_a_gaussian_that_does_not_wrap_round(zoned):
 
 
 def test_an_unknown_term_is_refused(zoned):
-    with pytest.raises(InputError, match="no term 'fulness'. Did you mean 'fullness'"):
+    with pytest.raises(InputError, match=r"no term 'fulness'\. Did you mean 'fullness'"):
         zoned(LEARNED | {"harvesters.coefficients.fulness": 1}).build()

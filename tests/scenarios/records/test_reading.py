@@ -83,6 +83,7 @@ def test_dates_give_the_day_of_the_year(read, dates):
         (("2001-02-01", "2001-02-02", "03/02/2001"), "another format in 1 of 3 rows.*row 4"),
         (("13/02/2001", "14/02/2001", "02/15/2001"), "another format in 1 of 3 rows.*row 4"),
         (("01/02/2001", "01/03/2001"), "either way.*records.day_first"),
+        (("36923", "36924"), "spreadsheet's day number in 2 of 2 rows"),
         (("2001-02-01", "2001-02-30"), "no such date in 1 of 2 rows"),
     ],
 )

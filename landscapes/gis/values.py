@@ -113,20 +113,19 @@ def without_nodata(
             marks = marks if stand_apart and not is_sure else [value]
             cause = "looks like a no-data value that the file does not declare"
             raise source.error(_question(source, stored, marks, cause, place))
-    return np.where(missing, np.nan, stored.astype(np.float64, copy=False))
+    values = stored.astype(np.float64)
+    values[missing] = np.nan
+    return values
 
 
 def question_outliers(source: Source, densities: Floats, place: Place) -> None:
     """Question densities that a wide gap parts from the rest. Refuse a few that are far off."""
-    present = densities[densities > 0]
-    if not present.size or _vouched(source):
-        return
-    powers = np.frexp(present)[1]
-    used = np.flatnonzero(np.bincount(powers - powers.min())) + powers.min()
-    for power in used[1:][np.diff(used) > 3][::-1]:
-        high = present[powers >= power]
-        rest = present[powers < power].max()
-        ratio, are_few = high.min() / rest, high.size < present.size / 2
+    parts = np.array_split(densities.ravel(), 1 + densities.size // 1_000_000)
+    powers = np.unique(np.concatenate([np.unique(np.frexp(p[p > 0])[1]) for p in parts]))
+    for power in () if _vouched(source) else powers[1:][np.diff(powers) > 3][::-1][:3]:
+        high = densities[densities >= 2.0 ** (power - 1)]
+        rest = densities.max(where=densities < high.min(), initial=0)
+        ratio, are_few = high.min() / rest, high.size < (densities > 0).sum() / 2
         if (ratio >= _ODD_RATIO and are_few) or (ratio >= _STRAY_RATIO and not np.ptp(high)):
             cause = f"is far outside the rest of the map, which goes up to {rest:g}"
             question = _question(source, densities, np.unique(high)[:5].tolist(), cause, place)

@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 _collectors: ContextVar[tuple[list["Reading"], ...]] = ContextVar("collectors", default=())
-# Runs share a landscape without reading its maps again, so they look up those readings here.
+# Runs share maps and records without reading them again, so they look up those readings here.
 LATEST: dict[str, "Reading"] = {}
 
 

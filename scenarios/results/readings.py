@@ -4,16 +4,19 @@ from dataclasses import asdict
 from typing import Any
 
 from landscapes.places import MapFile
-from landscapes.reading.record import LATEST
+from landscapes.reading.record import LATEST, Reading
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import walk
 
 
-def readings_of(scenario: Scenario, *, build: bool = False) -> list[dict[str, Any]]:
-    """Return a record for each file. ``build`` reads any maps that only other processes have."""
-    maps = [each.source().identity for _, each in walk(scenario) if isinstance(each, MapFile)]
-    maps += [scenario.records.identity] if scenario.records else []
-    if build and not LATEST.keys() >= set(maps):
-        scenario.build()
-    of_maps = [LATEST[identity].announce() for identity in maps if identity in LATEST]
-    return [asdict(reading) for reading in (*scenario.origin.readings, *of_maps)]
+def readings_of(*scenarios: Scenario, build: bool = False) -> list[dict[str, Any]]:
+    """Return a record for each file. ``build`` reads any that only other processes have read."""
+    readings: list[Reading] = []
+    for scenario in scenarios:
+        files = [part.source().identity for _, part in walk(scenario) if isinstance(part, MapFile)]
+        files += [scenario.records.identity] if scenario.records else []
+        if build and any(file not in LATEST for file in files):
+            scenario.build_bare()
+        readings += scenario.origin.readings
+        readings += [LATEST[file].announce() for file in files if file in LATEST]
+    return list({repr(reading): asdict(reading) for reading in readings}.values())

@@ -14,6 +14,7 @@ from scenarios.tables.headers import Header, candidates
 from scenarios.tables.numbers import is_blank
 from scenarios.tables.sheets import HEADER_WITHIN_ROWS, Sheet, read_bytes, text_sheets, turned
 from scenarios.tables.workbooks import WORKBOOK_STARTS, workbook_sheets
+from scenarios.tables.years import parse_year
 
 FIGURE = re.compile(r"[^\w]*\d")
 NOTE = re.compile(r"\s*(#+(\s|$)|(sources?|notes?|fuentes?|notas?)\b)", re.IGNORECASE)
@@ -103,7 +104,12 @@ def _best_heading(
         seen += sum(map(bool, texts))
         has_figures = any(FIGURE.match(text) and not parse_mass(key_words(text)) for text in texts)
         settled = bool(best and best.score[0])
-        if seen > _HEADER_WITHIN_CELLS or (settled and has_figures and not NOTE.match(texts[0])):
+        is_data = settled and has_figures and not NOTE.match(texts[0])
+        if is_data and best and yearly:  # else "Date, 1 May" in a title might pass for the header
+            at = best.found["year"][0].position
+            dated = cells[at : at + 1 + (len(cells) > best.width)]  # it may begin with a row's name
+            is_data = any(parse_year(cell) is not None for cell in dated)
+        if seen > _HEADER_WITHIN_CELLS or is_data:
             break
         if above and yearly and not settled and _YEAR_FIRST.fullmatch("".join(texts[:1])):
             # R and pandas save the names of rows, which may be years, under no header.

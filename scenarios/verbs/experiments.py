@@ -60,8 +60,7 @@ def _verb(
             cause = idle_cause(found.idle, found.scenario, found.units)
             own_warnings.append(f"No quota can be delivered every year: {cause}")
         found.summary["warnings"] = [*own_warnings, *cautions.lines()]
-        readings = [r for each in found.runner.given for r in readings_of(each, build=True)]
-        found.summary["readings"] = list({repr(each): each for each in readings}.values())
+        found.summary["readings"] = readings_of(*found.runner.given, build=True)
         lead, table = reports.lead(report, found), report.table(found)
         experiment = Experiment(found.summary, found.tables, found.scenario, lead, table)
         if found.runner.store:

@@ -126,6 +126,12 @@ def test_a_layout_never_moves_a_cell_in_silence(refusal, text, cause):
     assert cause in refusal(text)
 
 
+def test_a_block_of_facts_above_is_no_header(read):
+    text = f"Date,1 May 2020\nVersion,2\nAuthor,Ruiz\nyear,catch,index\n{PLAIN}"
+    optional = [Column("catch", required=False)]
+    assert read(text, optional).frame["catch"].tolist() == [1100, 1960, 2820]
+
+
 def test_a_lone_run_of_nines_is_questioned(read):
     with pytest.warns(UserWarning, match="9999 may mean no data"):
         read("year,catch,index\n1991,5,19.9\n1992,6,9999\n")

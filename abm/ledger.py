@@ -71,13 +71,14 @@ class Ledger:
         self.aggregate = given.beside(stands, initial_t)
         self.a, self.capacity_t = self.aggregate.a, self.aggregate.capacity_t
         self.initial_t = self.aggregate.initial_t or 0.0
+        self._curve = self.aggregate.curve
         self.latest: dict[str, float] = {}
         self.datacollector = self._collector(FIRST_COLUMNS)
 
     def close_year(self, row: dict[str, float]) -> None:
         """Take the row of the year that has just been harvested, and add the aggregate stock."""
         aggregate_t = self.latest.get("aggregate_stock_end_t", self.initial_t)
-        grown_t = aggregate_t + float(self.aggregate.curve.growth_t(aggregate_t))
+        grown_t = aggregate_t + float(self._curve.growth_t(aggregate_t))
         row["aggregate_stock_end_t"] = max(grown_t - row["harvest_t"] - row["shortfall_t"], 0.0)
         if not self.latest:  # the parts in use have now shown which columns they add
             self.datacollector = self._collector((*FIRST_COLUMNS, "crews", *row))

@@ -1,13 +1,16 @@
 """The landscape as crews meet it: ease of access, what may be taken, and the news of it."""
 
+from typing import Any
+
 import numpy as np
 
 from abm.crews.camps import Camps
 from abm.crews.days import Field, Routes
 from abm.crews.reach import lay_reach
 from abm.crews.settings import Staffing
-from abm.crews.take import density_for, take_kg, takes_kg
+from abm.crews.take import TakeCurve, density_for, take_kg
 from abm.stock.stands import Stands
+from landscapes.compiling import lean
 from landscapes.detours import way_round_km
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
@@ -20,7 +23,8 @@ class Access:
         self, landscape: Landscape, staffing: Staffing, stands: Stands, rng: np.random.Generator
     ) -> None:
         self.staffing, self.ground = staffing, landscape.ground
-        self.rng, self._cell_km, self._terrain = rng, landscape.grid.cell_km, landscape.terrain
+        self.rng, self._terrain = rng, landscape.terrain
+        self._latest: tuple[Routes, object, list[Camps]] | None = None
         ground = landscape.ground
         self.ease = staffing.ease(ground.roughness)
         self.reach = lay_reach(
@@ -51,28 +55,30 @@ class Access:
             lawful_t: What the rules say to leave on each stand: infinite on closed ground.
             unpaid_t: What no crew would take, whatever the rules.
         """
-        field = self.field
-        field.found_kg[:] += self.staffing.forgetting * (self.usual_kg - field.found_kg)
-        field.reported_kg[:] = field.found_kg
-        field.take_kg[:] = takes_kg(self.staffing.curve, field.stock_t, field.area_ha)
+        field, staffing = self.field, self.staffing
         field.keep_t[:] = unpaid_t
-        np.maximum(lawful_t, unpaid_t, out=field.keep_t[0])
+        _open_year(
+            tuple(field), tuple(staffing.curve), self.usual_kg, staffing.forgetting, lawful_t
+        )
 
     def pitch(self) -> None:
         """Put the next camps anywhere in their cells. At the centres, the grid would show."""
-        self.reach.pitch_km[:] = (self.rng.random(2) - 0.5) * self._cell_km
+        self.rng.random(out=self.reach.pitch)
 
     def camps(self, routes: Routes, admitted: Flags, quota_per_t: float | None) -> list[Camps]:
         """Return the camps as crews that keep the rules see them, and then as any others do.
 
         ``quota_per_t`` is None in a run without money.
         """
-        ground, usable = self.ground, (routes.worth > 0) & admitted
-        return [
+        ground, allowed = self.ground, np.isfinite(self.field.keep_t) & admitted
+        terms = allowed.tobytes(), quota_per_t
+        if self._latest and self._latest[0] is routes and self._latest[1] == terms:
+            return self._latest[2]
+        camps = [
             Camps(
                 ground.x_km,
                 ground.y_km,
-                ground.area_ha * (usable & np.isfinite(keep_t)),
+                ground.area_ha * (allowed[lawless] & (routes.worth > 0)),
                 routes.haul_km,
                 routes.haul_pace,
                 self.usual_kg * routes.haul_pace,
@@ -80,8 +86,10 @@ class Access:
                 routes.worth,
                 None if quota_per_t is None else routes.net_per_t - quota_per_t,
             )
-            for lawless, keep_t in enumerate(self.field.keep_t)
+            for lawless in range(len(allowed))
         ]
+        self._latest = routes, terms, camps
+        return camps
 
     def entry_floor_t(self, routes: Routes, wage_per_day: float, grown_t: Floats) -> Floats:
         """Return the stock below which free crews leave each stand: infinite if it never pays.
@@ -108,3 +116,15 @@ class Access:
         # Where each side of a barrier has its own market, a crew hired on the other goes overland.
         away_km = np.where(np.isinf(away_km), np.hypot(*(end - start).T), away_km)
         return away_km / self.staffing.move_km_per_day
+
+
+@lean
+def _open_year(
+    field_as_tuple: Any, curve_as_tuple: Any, usual_kg: Floats, forgetting: float, lawful_t: Floats
+) -> None:
+    field, curve = Field(*field_as_tuple), TakeCurve(*curve_as_tuple)
+    for stand in range(usual_kg.size):
+        field.found_kg[stand] += forgetting * (usual_kg[stand] - field.found_kg[stand])
+        field.reported_kg[stand] = field.found_kg[stand]
+        field.take_kg[stand] = take_kg(curve, field.stock_t[stand], field.area_ha[stand])
+        field.keep_t[0, stand] = max(field.keep_t[0, stand], lawful_t[stand])

@@ -120,6 +120,8 @@ class Workforce:
 
     def choose_camps(self, rows: Ints, camps: list[Camps]) -> Ints:
         """Return the camp that each of some crews chooses, or NO_CAMP if none is open to it."""
+        if len(self.rosters) == 1 and rows.size:  # the usual case, and quicker
+            return self.rosters[0].behaviour.checked_camps(Crews(self._model, rows), camps[-1])
         chosen = np.full(rows.size, NO_CAMP)
         for part, behaviour, seen in self._parties(rows, camps):
             chosen[part] = behaviour.checked_camps(Crews(self._model, rows[part]), seen)

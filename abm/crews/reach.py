@@ -30,7 +30,8 @@ class Reach(NamedTuple):
     ease: Floats
     camp_km: float  # infinite if travel is free
     km_per_day: float
-    pitch_km: Floats  # east and north: where in their cells the latest camps stand
+    cell_km: float
+    pitch: Floats  # where in their cells the latest camps stand, east and north, from 0 to 1
     footing: Footing
 
 
@@ -49,7 +50,8 @@ def lay_reach(landscape: Landscape, ease: Floats, reach_km: float, km_per_day: f
         ease,
         CAMP_GROUND * reach_km,
         km_per_day,
-        np.zeros(2),
+        grid.cell_km,
+        np.full(2, 0.5),
         OPEN_GROUND if math.isinf(reach_km) else landscape.terrain.footing,
     )
 
@@ -102,9 +104,11 @@ def gather(reach: Reach, camp: int, stands: NDArray[np.uint32], paces: Floats, a
     """
     row, column = divmod(reach.cell[camp], reach.columns)
     footing, x0, y0 = reach.footing, reach.x_km[camp], reach.y_km[camp]
-    x_km, y_km = x0 + reach.pitch_km[0], y0 + reach.pitch_km[1]
+    east_km = (reach.pitch[0] - 0.5) * reach.cell_km
+    north_km = (reach.pitch[1] - 0.5) * reach.cell_km
+    x_km, y_km = x0 + east_km, y0 + north_km
     at_camp, even_km = around(footing, x0, y0)
-    even_km -= math.hypot(reach.pitch_km[0], reach.pitch_km[1])
+    even_km -= math.sqrt(east_km**2 + north_km**2)
     for other_row in _rows(reach, row):
         start, end = _run(reach, row, column, other_row)
         for place in range(start, end):

@@ -60,15 +60,14 @@ class Markets:
 
     def routes(self, wanting: Flags, prices: Prices | None) -> Routes:
         """Send each stand's harvest to the market, of those still buying, where a day pays best."""
+        wanted, old_prices, routes = self._latest or (wanting, None, None)
+        if routes and prices == old_prices and wanting.tobytes() == wanted.tobytes():
+            return routes
         camps = np.arange(self._km.shape[1])
         market, stale = np.zeros_like(camps), camps
-        if self._latest:
-            wanted, old_prices, routes = self._latest
-            if prices == old_prices and not (wanting > wanted).any():
-                market = routes.market.copy()
-                stale = np.flatnonzero(~wanting[market])
-                if (wanting == wanted).all():
-                    return routes
+        if routes and prices == old_prices and not (wanting > wanted).any():
+            market = routes.market.copy()
+            stale = np.flatnonzero(~wanting[market])
         market[stale] = self._best(wanting, prices, stale)
         pace, paid_km = self._pace[market, camps], self._paid_km[market, camps]
         net_per_t, worth = np.zeros(camps.size), (wanting[market] & (pace > 0)).astype(float)

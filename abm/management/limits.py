@@ -51,8 +51,9 @@ class Limits:
             if own.licensed_crews:
                 self.fleets.append(Fleet(zone, np.arange(count) == zone, own.licensed_crews))
         rest = np.ones(count, bool)
-        rest[[fleet.zone for fleet in self.fleets]] = False
+        for fleet in self.fleets:
+            rest[fleet.zone] = False
         self.fleets.append(Fleet(REGION, rest, plan.licensed_crews))
-        least_t = least_t_per_ha[zones.of_stand] * plan.ground.area_ha
-        self.least_t = np.where(plan.closed, np.inf, least_t)
+        self.least_t = least_t_per_ha.take(zones.of_stand) * plan.ground.area_ha
+        self.least_t[plan.closed] = np.inf
         self.free_entry = free_entry[zones.of_stand] if free_entry.any() else None

@@ -65,7 +65,8 @@ class Nature:
         return [each.cost_in(year, first_year) for each, _ in self.plantations if not each.is_free]
 
     def _total(self, tonnes: Floats | float) -> float:
-        return float(np.sum(tonnes)) * (self.capacity_t.size // np.size(tonnes))  # one is for each
+        tonnes = np.asarray(tonnes)
+        return float(tonnes.sum()) * (self.capacity_t.size // tonnes.size)  # one is for each
 
     def _growth(self, stock_t: Floats) -> Floats:
         """Return growth at each stand's own rate, from parents of which some stand nearby."""

@@ -1,8 +1,10 @@
 """Yearly figures for places, such as zones or markets, from a long or a wide table."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -61,6 +63,17 @@ class Places:
         """The column of their names in a long table."""
         return Column(self.kind, self.words, required=False, text=True)
 
+    def find(self, text: str) -> str | None:
+        """Return the name that some text stands for. Case counts only if two differ by it."""
+        exact, folded = self._spellings
+        return text if text in exact else folded.get(text.casefold())
+
+    @cached_property
+    def _spellings(self) -> tuple[set[str], dict[str, str]]:
+        alike = Counter(name.casefold() for name in self.names)
+        folded = {name.casefold(): name for name in self.names if alike[name.casefold()] == 1}
+        return set(self.names), folded
+
     def split(self, text: str) -> tuple[str, str] | None:
         """Return the longest name that begins or ends a header, and the header's other words."""
         text = zone_name(unguarded(text))
@@ -71,7 +84,7 @@ class Places:
             for gap in _GAP.finditer(whole):
                 before, after = whole[: gap.start()], whole[gap.end() :]
                 options += [(before, " ".join([after, *tail])), (after, " ".join([before, *tail]))]
-        known = [(name, rest) for name, rest in options if name in self.names]
+        known = [(name, rest) for part, rest in options if (name := self.find(part))]
         return max(known, key=lambda option: len(option[0]), default=None)
 
 
@@ -226,13 +239,13 @@ def _places_of_rows(
             raise InputError(f"{error} If the rows are by {kind}, {fix}.") from None
         return [None] * len(table.rows)
     table.check_years(repeats=True)
-    known, found = set(places.names), []
+    found = []
     for at, text in enumerate(table.texts(places.column)):
         name = zone_name(unguarded(text))
-        if name not in known and key_words(name) and name.lower() not in _EVERYWHERE:
+        found.append(places.find(name))
+        if found[-1] is None and key_words(name) and name.lower() not in _EVERYWHERE:
             place = table.locate(at, table.found[kind][0])
             raise InputError(f"{place}: {no_such(kind, name, places.names)}")
-        found.append(name if name in known else None)
     return found
 
 

@@ -31,10 +31,10 @@ def seen(zoned, table):
 @pytest.mark.parametrize(
     ("text", "keys"),
     [
-        ("year,zone,catch | 2001,West,5 | 2002,West,0 | 2001,007,7 | 2002,007,8 | 2002,NA,9", {}),
+        ("year,zone,catch | 2001,West,5 | 2002,west ,0 | 2001,007,7 | 2002,007,8 | 2002,NA,9", {}),
         ("year,West,007,NA | 2001,5,7, | 2002,0,8,9", {"quantity": "catch"}),
         ("year,West,007,NA | 2001,5000,7000,NA | 2002,0,8000,9000", {"quantity": "catch (kg)"}),
-        ("year,catch_West,007 catch (kg),Catch (NA) | 2001,5,7000, | 2002,0,8000,9", {}),
+        ("year,CATCH_WEST,007 catch (kg),Catch (NA) | 2001,5,7000, | 2002,0,8000,9", {}),
         ("zone,2001,2002,2003 | West,5,0, | 007,7,8, | NA,,9,", {"quantity": "landings"}),
         (
             "year,zone,variable,value,unit | 2001,West,catch,5,t | 2002,West,catch,0,t | "

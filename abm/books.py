@@ -30,4 +30,5 @@ class Books:
             self.kind: self.names * len(years),
         }
         names = years[0] if years else ()
-        return pd.DataFrame(keys | {n: np.concatenate([year[n] for year in years]) for n in names})
+        columns = {name: np.concatenate([year[name] for year in years]) for name in names}
+        return pd.DataFrame(keys | columns, copy=False)

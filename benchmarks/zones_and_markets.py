@@ -90,7 +90,8 @@ def main(folder: Path) -> None:
     warnings.simplefilter("ignore")
     cases = write_scenarios(folder)
     paths = dict.fromkeys(path for pair in cases.values() for path in pair)
-    for measure in (warm, command):
+    # Commands go first, as a child's peak memory starts from that of this process.
+    for measure in (command, warm):
         found = {path: measure(path) for path in paths}
         for name, (path, plain) in cases.items():
             (seconds, mb), (plain_seconds, plain_mb) = found[path], found[plain]

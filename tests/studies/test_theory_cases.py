@@ -10,7 +10,8 @@ import pytest
 
 @pytest.fixture(scope="module")
 def cases():
-    return SimpleNamespace(**runpy.run_path(Path(__file__).parents[2] / "studies/theory_cases.py"))
+    path = Path(__file__).parents[2] / "studies" / "theory_cases.py"
+    return SimpleNamespace(**runpy.run_path(str(path)))
 
 
 @pytest.mark.parametrize(("cell_km", "reach_km"), [(1, 5), (0.5, 2), (2, 12), (1, 1.5)])

@@ -44,15 +44,20 @@ def command(
     ] = None,
     replicates: Replicates = 3,
     max_runs: Annotated[int, flag("--max-runs", "N", "The most runs of the search.")] = 900,
-    posterior: Annotated[
-        bool, flag("--posterior", None, "Sample the posterior too, with pyABC.")
-    ] = False,
+    posterior: Annotated[bool, flag("--posterior", None, "Sample the posterior too.")] = False,
     particles: Annotated[
-        int, flag("--particles", "N", "Samples of the posterior. Each costs about 20 runs.")
-    ] = 100,
+        int | None,
+        flag("--particles", "N", "Effective draws to reach. By default 300, or 100 with smc."),
+    ] = None,
     landscapes: Annotated[
         int, flag("--landscapes", "N", "Spread the posterior's runs over this many landscapes.")
     ] = 1,
+    sampler: Annotated[
+        str, flag("--sampler", "NAME", "emulator (waves of aimed runs) or smc (many more runs).")
+    ] = "emulator",
+    leave_one_out: Annotated[
+        bool, flag("--leave-one-out", None, "Predict each observation from the others too.")
+    ] = False,
 ) -> None:
     """Fit parameters to a scenario's observations, and say which the data leave open.
 
@@ -73,4 +78,6 @@ def command(
         posterior=posterior,
         particles=particles,
         landscapes=landscapes,
+        sampler=sampler,
+        leave_one_out=leave_one_out,
     )

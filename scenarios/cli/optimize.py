@@ -1,5 +1,6 @@
 """`guayule optimize`: the best policy under a limit on risk."""
 
+from pathlib import Path
 from typing import Annotated
 
 from scenarios.cli.experiment import (
@@ -27,10 +28,14 @@ def command(
     risk: Annotated[
         float, flag("--risk", "CHANCE", "The accepted chance of collapse or shortfall.")
     ] = 0.1,
-    trials: Annotated[int, flag("--trials", "N", "Policies to try.")] = 40,
+    trials: Annotated[int, flag("--trials", "N", "The most policies to try.")] = 40,
     replicates: Replicates = 10,
     vary_landscape: VaryLandscape = False,
     collapse_share: CollapseShare = 0.2,
+    draws: Annotated[
+        Path | None,
+        flag("--draws", "DIR", "Give each replicate parameters from this calibration's posterior."),
+    ] = None,
 ) -> None:
     """Search a policy's parameters for yield or value, under a limit on risk.
 
@@ -48,4 +53,5 @@ def command(
         replicates=replicates,
         vary_landscape=vary_landscape,
         collapse_share=collapse_share,
+        draws=draws,
     )

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count, islice
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,27 +11,22 @@ from landscapes.errors import InputError
 from landscapes.grid import Floats
 from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.point_fit import Search, scatter
+from scenarios.experiments.posterior.drawing import Drawing, Sampler
+from scenarios.experiments.posterior.sample import FEW_DRAWS
 from scenarios.experiments.ranges import Bounds, Range, keys_at, ranges_of
 from scenarios.experiments.replicates import check_count, seeds
 from scenarios.experiments.running.jobs import Answer
 from scenarios.experiments.running.runner import Runner, Running
 from scenarios.experiments.targets import Record, as_indices, record_of
-from scenarios.extras import require
 from scenarios.schema.loading import load
 from scenarios.schema.observations import Observation
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.sections import declaration
 
-if TYPE_CHECKING:
-    from scenarios.experiments.posterior import Posterior
-
 FRESH_SEEDS = 10
 OPEN_SHARE = 0.5  # a key is open if the data leave it more than this share of its spread
-CREDIBLE = (0.05, 0.5, 0.95)
 MOST_OBSERVATIONS = 20  # that are named one by one
-_RUNS_PER_PARTICLE = 20  # about, over all generations
-_FEW_PARTICLES = 30
-_ERROR_DRAWS = 200
+_LEFT_OUT_SHARE = 1 / 3  # of the particles, for each posterior without one observation
 
 
 def calibrate(
@@ -46,8 +40,10 @@ def calibrate(
     replicates: int = 3,
     max_runs: int = 900,
     posterior: bool = False,
-    particles: int = 100,
+    particles: int | None = None,
     landscapes: int = 1,
+    sampler: Literal["emulator", "smc"] = "emulator",
+    leave_one_out: bool = False,
     **running: Unpack[Running],
 ) -> Outcome:
     """Fit parameters to a scenario's observations, by least squares on their logarithms.
@@ -64,29 +60,40 @@ def calibrate(
         replicates: The seeds that every point of the fit is run with.
         max_runs: The most runs that the search for the point fit may make.
         posterior: Whether to sample the posterior too. It does not depend on the point fit.
-        particles: The size of the posterior's generations. Each particle costs about 20 runs.
+        particles: The effective draws to reach, by default 300. For "smc", the size of a
+            generation, by default 100.
         landscapes: How many landscapes, from the scenario's seed on, the posterior's runs share.
             It then covers not knowing which is the real one.
+        sampler: "emulator" aims waves of runs by an emulator, and "smc" is sequential Monte
+            Carlo. They sample the same posterior, and "smc" takes many times more runs.
+        leave_one_out: Whether also to predict each fitted observation from the others.
         **running: ``out``, ``restart``, ``workers``, ``scheduler`` and ``progress``.
 
     Returns:
-        The fitted scenario, and the tables "parameters", "predictions" and "posterior".
+        The fitted scenario, and the tables "parameters", "predictions", "posterior" and "left_out".
     """
     base = as_indices(as_scenario(scenario), indices)
     ranges, record = ranges_of(base, fit, "--fit"), record_of(base, observations, errors)
     check_count("max-runs", max_runs)
-    check_count("particles", particles, least=max(10, 2 * len(ranges)))
     check_count("landscapes", landscapes)
-    if landscapes > 1 and not posterior:
-        raise InputError("--landscapes applies only to the posterior. Add --posterior.")
-    if posterior:
-        require("pyabc", "inference")
-    common, scattered = seeds(base, replicates), scatter(len(ranges), base.seed)
-    starts = _start(base, ranges, start or {})
-    starts = starts if start else np.vstack([starts, scattered])[:max_runs]
+    _check_choices(record, posterior, landscapes, sampler, leave_one_out)
+    method = Sampler.named(sampler) if posterior else None
+    if particles is None:
+        particles = max(method.particles if method else 10, 2 * len(ranges))
+    check_count("particles", particles, least=max(10, 2 * len(ranges)))
+    common, starts = seeds(base, replicates), _start(base, ranges, start or {})
     later_runs = 2 * len(ranges) * replicates + FRESH_SEEDS
-    later_runs += posterior * _RUNS_PER_PARTICLE * particles
-    with Runner("calibrate", [base], running, max_runs + later_runs) as runner:
+    expected = max_runs + later_runs + (method.runs_per_particle * particles if method else 0)
+    with Runner("calibrate", [base], running, expected) as runner:
+        if posterior:
+            first = seeds(base, 1, first=replicates + FRESH_SEEDS + 1)[0]["seed"]
+            drawing = Drawing(runner, base, ranges, record, landscapes, first)
+            sample = drawing.sample(sampler, particles)
+            posterior_runs = runner.done
+        if not start and posterior:  # which has searched the ranges already
+            starts = drawing.best_point(sample)[None]
+        elif not start:
+            starts = np.vstack([starts, scatter(len(ranges), base.seed)])[:max_runs]
 
         def residuals(points: Floats, repeats: int) -> Floats:
             aim = record.fitted
@@ -114,11 +121,19 @@ def calibrate(
             "scales": _scales(record, checks),
         }
         if posterior:
-            drawn = _sample(
-                runner, base, ranges, record, scattered, particles, replicates, landscapes
-            )
-            _add_posterior(tables, drawn, ranges, base)
-            summary["effective_particles"] = drawn.effective_size
+            parameters = tables["parameters"] = parameters.assign(**drawing.parameters(sample))
+            predictions = predictions.join(drawing.predictions(sample, record))
+            tables |= {"predictions": predictions, "posterior": drawing.table(sample)}
+            summary |= {
+                "sampler": sampler,
+                "effective_particles": sample.effective_size,
+                "posterior_runs": posterior_runs,
+                "emulator_check": sample.check and sample.check._asdict(),
+            }
+        if leave_one_out:
+            wanted = max(round(_LEFT_OUT_SHARE * particles), FEW_DRAWS)
+            tables["left_out"] = drawing.left_out(wanted)
+            summary["left_out"] = tables["left_out"].to_dict("records")
         parameters["open"] = parameters.share_left > OPEN_SHARE
         summary |= {
             "open": parameters.key[parameters.open].tolist(),
@@ -128,8 +143,29 @@ def calibrate(
             "runs": runner.done,
         }
         summary["warnings"] = _doubts(summary, search, ranges, record)
+        summary["warnings"] += _posterior_doubts(summary, particles) if posterior else []
         fitted = load(base, values | {"fitted": list(dict.fromkeys([*base.fitted, *values]))})
         return conclude(runner, summary, tables, fitted, ranges=ranges)
+
+
+def _check_choices(
+    record: Record, posterior: bool, landscapes: int, sampler: str, leave_one_out: bool
+) -> None:
+    chosen = {
+        "--landscapes": landscapes > 1,
+        "--sampler": sampler != "emulator",
+        "--leave-one-out": leave_one_out,
+    }
+    for flag, given in chosen.items():
+        if given and not posterior:
+            raise InputError(f"{flag} applies only to the posterior. Add --posterior.")
+    if leave_one_out and sampler == "smc":
+        raise InputError("--leave-one-out reuses the emulator's runs. Leave out --sampler smc.")
+    if leave_one_out and not 2 <= (fitted := len(record.fitted.targets)) <= MOST_OBSERVATIONS:
+        raise InputError(
+            f"--leave-one-out takes 2 to {MOST_OBSERVATIONS} fitted observations, not {fitted:,}. "
+            "To predict some from the rest, name the rest with --observation."
+        )
 
 
 def _start(scenario: Scenario, ranges: Sequence[Range], given: Mapping[str, float]) -> Floats:
@@ -170,65 +206,6 @@ def _scales(record: Record, checks: Sequence[Answer]) -> dict[str, float]:
     return {t.observation.series: scale for t, scale in pairs if t.observation.index}
 
 
-def _sample(
-    runner: Runner,
-    base: Scenario,
-    ranges: Sequence[Range],
-    record: Record,
-    scattered: Floats,
-    particles: int,
-    replicates: int,
-    landscapes: int,
-) -> "Posterior":
-    from scenarios.experiments.posterior import sample
-
-    new_seeds = count(seeds(base, 1, first=replicates + FRESH_SEEDS + 1)[0]["seed"])
-
-    def simulate(points: Floats) -> tuple[Floats, Floats]:
-        """Return the misfits, and each run's figures followed by its landscape's place."""
-        own = list(islice(new_seeds, len(points)))
-        places = [seed % landscapes for seed in own]
-        answers = runner.answers(
-            [
-                record.job(
-                    keys_at(ranges, point)
-                    | {"seed": seed, "landscape.seed": base.landscape.seed + place}
-                )
-                for point, seed, place in zip(points, own, places, strict=True)
-            ]
-        )
-        misfits = np.square([record.residuals(answer) for answer in answers]).sum(axis=1)
-        figures = [record.figures(answer) for answer in answers]
-        return misfits, np.column_stack([figures, places])
-
-    return sample(simulate, scattered, particles, base.seed)
-
-
-def _add_posterior(
-    tables: dict[str, pd.DataFrame], drawn: "Posterior", ranges: Sequence[Range], base: Scenario
-) -> None:
-    """Add the sample, and its medians and 90% intervals for the keys and the observations."""
-
-    def quantiles(values: Floats, weights: Floats = drawn.weights) -> Floats:
-        return np.quantile(values, CREDIBLE, axis=0, weights=weights, method="inverted_cdf")
-
-    parameters, predictions = tables["parameters"], tables["predictions"]
-    positions, figures = quantiles(drawn.points), np.nan_to_num(drawn.simulated[:, :-1])
-    for name, point, row in zip(
-        ("low", "median", "high"), positions, quantiles(figures), strict=True
-    ):
-        parameters[name], predictions[name] = list(keys_at(ranges, point).values()), row
-    parameters["share_left"] = (positions[-1] - positions[0]) / (CREDIBLE[-1] - CREDIBLE[0])
-    repeated = np.repeat(figures, _ERROR_DRAWS, axis=0)
-    noise = np.random.default_rng(base.seed).lognormal(0, predictions.error, repeated.shape)
-    low, _, high = quantiles(repeated * noise, np.repeat(drawn.weights, _ERROR_DRAWS))
-    predictions["low_with_error"], predictions["high_with_error"] = low, high
-    sample = pd.DataFrame([keys_at(ranges, point) for point in drawn.points])
-    sample["landscape_seed"] = base.landscape.seed + drawn.simulated[:, -1].astype(int)
-    simulated = pd.DataFrame(drawn.simulated[:, :-1], columns=predictions.observation.tolist())
-    tables["posterior"] = pd.concat([sample.assign(weight=drawn.weights), simulated], axis=1)
-
-
 def _doubts(
     summary: dict[str, Any], search: Search, ranges: Sequence[Range], record: Record
 ) -> list[str]:
@@ -247,12 +224,34 @@ def _doubts(
         doubts.append(f"The fit fails to deliver {summary['unmet_share']:.1%} of the harvest.")
     if search.ran_out:
         doubts.append("The search had not settled when its runs were spent. Raise --max-runs.")
-    if summary.get("effective_particles", math.inf) < _FEW_PARTICLES:
-        doubts.append(
-            f"The posterior rests on about {summary['effective_particles']:.0f} particles, so "
-            "its intervals are rough and may be too narrow. Raise --particles."
-        )
     return doubts
+
+
+def _posterior_doubts(summary: dict[str, Any], particles: int) -> list[str]:
+    doubts, worth, check = [], summary["effective_particles"], summary["emulator_check"]
+    if check and not check["passed"]:
+        doubts.append(
+            f"Real runs did not confirm the emulator: {summary['posterior_runs']:,} of them are "
+            f"worth only {worth:.0f} effective draws. The intervals come from the emulator alone, "
+            "and may be wrong. If runs differ by chance as much as the record's errors, fit fewer "
+            "observations or raise --error. Else narrow the ranges."
+        )
+    elif worth < FEW_DRAWS:
+        doubts.append(
+            f"The posterior rests on about {worth:.0f} effective draws, so its intervals are "
+            "rough and may be too narrow. Raise --particles."
+        )
+    elif check and worth < particles:
+        doubts.append(
+            f"The posterior reached {worth:.0f} of {particles:,} effective draws before its runs "
+            "were spent. Raise --particles to allow more."
+        )
+    return doubts + [
+        f"Without {row['observation']}, the runs are worth only {row['effective_particles']:.0f} "
+        "effective draws. Its prediction comes from the emulator alone, and may be wrong."
+        for row in summary.get("left_out", ())
+        if row["effective_particles"] < FEW_DRAWS
+    ]
 
 
 def _missed(rows: Sequence[Mapping[str, Any]]) -> list[str]:

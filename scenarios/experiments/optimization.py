@@ -1,21 +1,22 @@
-"""The best policy under a limit on risk, by Optuna."""
+"""The best policy under a limit on risk."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, Unpack
 
 import pandas as pd
 
 from landscapes.errors import InputError, suggest
+from landscapes.grid import Floats
+from scenarios.experiments.draws import AnyDraws, Draws
 from scenarios.experiments.measures import check_measure
 from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
-from scenarios.experiments.ranges import Bounds, keys_at, ranges_of
+from scenarios.experiments.policy_search import SETTLED, Climb
+from scenarios.experiments.ranges import Bounds, Range, keys_at, ranges_of
 from scenarios.experiments.replicates import chance_of, check_count, check_share, mean_of, seeds
 from scenarios.experiments.running.jobs import Job
 from scenarios.experiments.running.runner import Runner, Running
 from scenarios.experiments.tasks import COLLAPSE_SHARE, measure
-from scenarios.extras import require
 from scenarios.schema.loading import load
 
 OBJECTIVES = {
@@ -25,7 +26,7 @@ OBJECTIVES = {
 }
 FRESH_PER_REPLICATE = 3
 _BELOW_ANY_SCORE = -1e100
-_BATCH = 4  # trials asked for at once: fixed, so that the search does not depend on the workers
+_TRIALS_PER_KEY = 30  # usually enough
 
 
 def optimize(
@@ -38,6 +39,7 @@ def optimize(
     replicates: int = 10,
     vary_landscape: bool = False,
     collapse_share: float = COLLAPSE_SHARE,
+    draws: AnyDraws | None = None,
     **running: Unpack[Running],
 ) -> Outcome:
     """Search parameters for the best policy within a risk, and score it again on fresh seeds.
@@ -48,10 +50,12 @@ def optimize(
         objective: "yield" is the harvest of the run's second half less any fall in the stock,
             "harvest" the mean of all years, and "value" the net present value.
         risk: The largest share of replicates that may collapse or fall short.
-        trials: How many policies to try.
+        trials: The most policies to try.
         replicates: The seeds that every policy meets. The winner meets three times as many more.
         vary_landscape: Whether each replicate also has a landscape of its own.
         collapse_share: The share of capacity below which the stock has collapsed.
+        draws: The table "posterior" of a calibration, or its folder. Each replicate takes its
+            parameters and landscape from a draw, so that the risk covers not knowing them.
         **running: ``out``, ``restart``, ``workers``, ``scheduler`` and ``progress``.
 
     Returns:
@@ -66,24 +70,29 @@ def optimize(
     check_share("risk", risk)
     check_share("collapse-share", collapse_share)
     check_count("trials", trials)
-    common = seeds(base, replicates, vary_landscape)
+    common: list[dict[str, Any]] = seeds(base, replicates, vary_landscape)
     fresh = seeds(base, FRESH_PER_REPLICATE * replicates, vary_landscape, first=replicates + 1)
+    if draws is not None:
+        posterior = Draws(draws, load(base, keys_at(ranges, [0.0] * len(ranges))), vary)
+        if vary_landscape and "landscape.seed" in posterior.keys:
+            raise InputError("The draws name their own landscapes. Leave out --vary-landscape.")
+        common, fresh = posterior.onto(common), posterior.onto(fresh)
     options = {"collapse_share": collapse_share}
-    expected = trials * replicates + len(fresh)
-    with _study(base.seed) as study, Runner("optimize", [base], running, expected) as runner:
-        rows = []
-        for done in range(0, trials, _BATCH):
-            batch = [study.ask() for _ in range(min(_BATCH, trials - done))]
-            policies = [
-                keys_at(ranges, [t.suggest_float(key, 0, 1) for key in vary]) for t in batch
-            ]
+    with Runner("optimize", [base], running, trials * replicates + len(fresh)) as runner:
+        rows: list[dict[str, Any]] = []
+
+        def merits(points: Sequence[Floats]) -> list[float]:
+            policies = [keys_at(ranges, point) for point in points]
             jobs = [Job(measure, policy | keys, options) for policy in policies for keys in common]
             answers = iter(runner.answers(jobs))
-            for trial, policy in zip(batch, policies, strict=True):
+            for policy in policies:
                 score = _score([next(answers).values for _ in common], goal, risk)
-                study.tell(trial, _merit(score, goal))
-                rows.append({"trial": trial.number + 1, **policy, **score})
-        table, winner = pd.DataFrame(rows), rows[study.best_trial.number]
+                rows.append({"trial": len(rows) + 1, **policy, **score})
+            return [_merit(row, goal) for row in rows[-len(points) :]]
+
+        climb = Climb(merits, lambda at: tuple(keys_at(ranges, at).values()), len(ranges), trials)
+        climb.run(base.seed)
+        table, winner = pd.DataFrame(rows), max(rows, key=lambda row: _merit(row, goal))
         if goal not in winner:
             raise runner.refusal()
         best = {key: winner[key] for key in vary}
@@ -101,30 +110,16 @@ def optimize(
             "within_risk": winner["within_risk"] and chance.value <= risk,
             "search_score": winner[goal],
             "search_risk": winner["risk"],
-            "warnings": [
-                f"{one.key} lies at an end of its range, so a better policy may lie beyond it."
-                for one in ranges
-                if not 0.02 < one.position(best[one.key]) < 0.98
-            ],
+            "settled": climb.settled,
+            "on_edge": [one.key for one in ranges if _on_edge(one, best[one.key])],
+            "drawn": [] if draws is None else posterior.keys.columns.tolist(),
         }
-        summary["warnings"] += _doubts(summary)
+        summary["warnings"] = _doubts(summary, trials, replicates)
         tables = {
             "trials": table,
             "fresh": again.rename(columns={"landscape.seed": "landscape_seed"}),
         }
         return conclude(runner, summary, tables, load(base, best), ranges=ranges)
-
-
-@contextmanager
-def _study(seed: int) -> Iterator[Any]:
-    optuna = require("optuna", "inference")
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    try:
-        sampler = optuna.samplers.TPESampler(seed=seed % 2**32)
-        yield optuna.create_study(direction="maximize", sampler=sampler)
-    finally:
-        optuna.logging.set_verbosity(verbosity)
 
 
 def _score(runs: Sequence[dict[str, Any]], goal: str, limit: float) -> dict[str, Any]:
@@ -138,7 +133,7 @@ def _score(runs: Sequence[dict[str, Any]], goal: str, limit: float) -> dict[str,
 
 
 def _merit(score: dict[str, Any], goal: str) -> float:
-    """Return a number that orders policies, which is all that Optuna's sampler uses.
+    """Return a number that orders policies, which is all that the search uses.
 
     Those within the limit come first. Of the rest the safer come first, which leads the search
     back inside it.
@@ -149,12 +144,34 @@ def _merit(score: dict[str, Any], goal: str) -> float:
     return _BELOW_ANY_SCORE * (1 + score.get("risk", 2) - tie_break)
 
 
-def _doubts(summary: dict[str, Any]) -> list[str]:
-    if summary["search_risk"] > summary["risk_limit"]:
-        return ["No policy that was tried kept within the risk. Widen the ranges toward caution."]
-    if summary["risk"] > summary["risk_limit"]:
-        return [
+def _on_edge(span: Range, value: float) -> bool:
+    return value in (span.low, span.high) or not SETTLED < span.position(value) < 1 - SETTLED
+
+
+def _doubts(summary: dict[str, Any], trials: int, replicates: int) -> list[str]:
+    doubts = [
+        f"{key} lies at an end of its range, so a better policy may lie beyond it."
+        for key in summary["on_edge"]
+    ]
+    if not summary["settled"]:
+        enough = max(2 * trials, _TRIALS_PER_KEY * len(summary["best"]))
+        doubts.append(
+            f"--trials {trials} is too few: the search had not settled to within {SETTLED:.0%} of "
+            f"each range, so a better policy may lie near this one. Try --trials {enough}."
+        )
+    limit = summary["risk_limit"]
+    if 0 < limit * replicates < 1:
+        doubts.append(
+            f"--replicates {replicates} is too few to see a risk of {100 * limit:g}%. Give at "
+            f"least {math.ceil(1 / limit)}, unless the runs hardly differ."
+        )
+    if summary["search_risk"] > limit:
+        doubts.append(
+            "No policy that was tried kept within the risk. Widen the ranges toward caution."
+        )
+    elif summary["risk"] > limit:
+        doubts.append(
             f"On fresh seeds the winner's risk is {summary['risk']:.0%}, above the limit. "
             "Raise --replicates or lower --risk."
-        ]
-    return []
+        )
+    return doubts

@@ -1,6 +1,7 @@
 """The report of a calibration."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -29,6 +30,11 @@ def lead(outcome: Outcome) -> str:
         shown = [f"{name} by {scale:.4g}" for name, scale in scales.items()][:_MOST_SCALES]
         more = "" if len(scales) == len(shown) else ", and others as in summary.json"
         text += f" To meet an index, the model's figures are multiplied: {', '.join(shown)}{more}."
+    if "posterior_runs" in summary:
+        text += (
+            f" The posterior's {summary['posterior_runs']:,} runs are worth "
+            f"{count(round(summary['effective_particles']), 'effective draw')}."
+        )
     return text
 
 
@@ -78,7 +84,7 @@ def sections(outcome: Outcome, ranges: Sequence[Range]) -> list[Section]:
         rows.append([*row, f"{key['share_left']:.0%}" + ", open" * key["open"]])
     source = "the slopes at the best fit, which is a local measure"
     if sampled:
-        source = f"a posterior worth {figure(outcome.summary['effective_particles'])} particles"
+        source = "the posterior"
     note = (
         "The spread left is a parameter's uncertainty given the data, as a share of its whole "
         f"range, with the others free. It comes from {source}. Above 50% it is left open. "
@@ -88,4 +94,33 @@ def sections(outcome: Outcome, ranges: Sequence[Range]) -> list[Section]:
     misses = Picture("fit", draw.misses(tables["predictions"]), caption)
     caption = "The posterior across each range, and the best fit (line)."
     keys = [Picture("posterior", draw.posterior(outcome, ranges), caption)] if sampled else []
-    return [Section("Against the record", pictures=[misses]), Section("Keys", [note], rows, keys)]
+    found = [Section("Against the record", pictures=[misses]), Section("Keys", [note], rows, keys)]
+    if check := outcome.summary.get("emulator_check"):
+        found.append(Section("The emulator against real runs", [_verdict(check)]))
+    return found + ([_left_out(tables["left_out"])] if "left_out" in tables else [])
+
+
+def _verdict(check: Mapping[str, Any]) -> str:
+    miss = (
+        "An emulator chose where to run. On well-fitting runs that it had not seen, it missed its "
+        f"hardest observation by {check['miss_in_errors']:.2f} of that observation's error, the "
+        "model's own chance included. "
+    )
+    if check["passed"]:
+        return miss + (
+            "Every draw is a real run, weighted by its own likelihood, so that miss does not enter "
+            f"the intervals. The heaviest run holds {check['largest_weight']:.1%} of the weight."
+        )
+    return miss + (
+        f"By their own likelihoods, one run would hold {check['largest_weight']:.0%} of the "
+        "weight. So emulator weighs the runs instead, and the intervals are unconfirmed."
+    )
+
+
+def _left_out(table: pd.DataFrame) -> Section:
+    rows = [["Left out", "Recorded", "Predicted (90% interval, with error)", "Effective draws"]]
+    for row in table.to_dict("records"):
+        predicted = with_interval(row["median"], row["low_with_error"], row["high_with_error"])
+        worth = f"{row['effective_particles']:.0f}"
+        rows.append([row["observation"], figure(row["observed"]), predicted, worth])
+    return Section("Each observation, predicted from the others", table=rows)

@@ -24,7 +24,10 @@ def lead(outcome: Outcome) -> str:
     for key, value in summary["best"].items():
         aside = outcome.units.aside(value, declaration(outcome.scenario, key)[0].unit)
         best.append(settings({key: value}) + aside)
-    return f"The {praise} of {trials} policies has {', '.join(best)}."
+    text = f"The {praise} of {trials} policies has {', '.join(best)}."
+    if summary["drawn"]:
+        text += f" Each replicate drew {', '.join(summary['drawn'])} from the posterior."
+    return text
 
 
 def table(outcome: Outcome) -> list[list[str]]:

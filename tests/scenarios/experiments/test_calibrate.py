@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from abm.aggregate import anderson
+from landscapes.errors import InputError
 from scenarios import calibrate, load, run
 from scenarios.experiments.point_fit import Search, scatter
 from scenarios.experiments.ranges import Range
@@ -80,7 +81,7 @@ def test_keys_that_only_trade_off_are_both_open_despite_noise():
 
 
 def test_the_posterior_is_the_exact_one_and_predicts_what_is_left_out(short, tmp_path):
-    pytest.importorskip("pyabc")
+    pytest.importorskip("sklearn")
     found = calibrate(
         short,
         {"stock.a": (1.1, 1.5)},
@@ -110,13 +111,52 @@ def test_the_posterior_is_the_exact_one_and_predicts_what_is_left_out(short, tmp
     )
 
 
-def test_workers_do_not_change_a_calibration(tiny):
-    pytest.importorskip("pyabc")
+def test_workers_and_resuming_do_not_change_a_calibration(tiny, tmp_path):
+    pytest.importorskip("sklearn")
     scenario = with_record(load(tiny, {"end_year": 1982}), {}, [("stock_end_t", 1982)])
     options = {"posterior": True, "particles": 10, "max_runs": 20, "replicates": 1}
-    one, two = (calibrate(scenario, {"stock.a": (1, 2)}, workers=n, **options) for n in (1, 2))
+    fit, out = {"stock.a": (1, 2)}, tmp_path / "out"
+
+    def interrupt(done, _):
+        if done == 45:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        calibrate(scenario, fit, workers=1, out=out, progress=interrupt, **options)
+    one = calibrate(scenario, fit, workers=1, out=out, **options)
+    two = calibrate(scenario, fit, workers=2, **options)
     assert one.summary == two.summary
     assert one.tables["posterior"].equals(two.tables["posterior"])
+
+
+def test_each_observation_is_predicted_from_the_other(short):
+    pytest.importorskip("sklearn")
+    points = [point.to_table() for point in short.observed]
+    points[1]["value"] *= 0.9
+    options = {"posterior": True, "leave_one_out": True, "particles": 100, "max_runs": 1}
+    scenario = load(short, {"observations.points": points})
+    found = calibrate(scenario, {"stock.a": (1.1, 1.5)}, replicates=1, workers=1, **options)
+    first, second = found.summary["left_out"]
+    assert second["median"] == pytest.approx(short.observed[1].value, rel=0.02)
+    assert first["median"] < 0.94 * first["observed"]
+    assert first["added_runs"] + second["added_runs"] < found.summary["posterior_runs"]
+
+
+@pytest.mark.parametrize(("sampler", "library"), [("emulator", "sklearn"), ("smc", "pyabc")])
+def test_a_posterior_stops_once_runs_keep_failing(short, monkeypatch, sampler, library):
+    pytest.importorskip(library)
+    calls = []
+
+    def observe(scenario, observations):
+        calls.append(scenario)
+        if len(calls) > 30:
+            raise OSError("the disk is gone")
+        return {"simulated": [3e5 * scenario.stock.a] * 2, "unmet_share": 0.0}
+
+    monkeypatch.setattr("scenarios.experiments.targets.observe", observe)
+    with pytest.raises(InputError, match=r"runs failed.*the disk is gone"):
+        calibrate(short, {"stock.a": (1.1, 1.5)}, posterior=True, sampler=sampler, workers=1)
+    assert len(calls) < 200
 
 
 @given(st.floats(0, 1), st.booleans(), st.booleans())
@@ -138,6 +178,8 @@ def test_a_position_gives_a_value_within_the_range(position, log, whole):
         ("well-mixed --fit stock.a=1.1:1.2 --start stock.a=2", "in its range"),
         ("well-mixed --fit stock.a=1.1:1.2 --error stock_end_t=5", "0.05 for 5%"),
         ("well-mixed --fit stock.a=1.1:1.2 --observation stock_end_t@1912", "stock_end_t@19"),
+        ("well-mixed --fit stock.a=1.1:1.2 --leave-one-out", "Add --posterior"),
+        ("well-mixed --fit stock.a=1.1:1.2 --posterior --sampler abc", "no sampler 'abc'"),
         ("plant-1500 --fit stock.a=1.1:1.2", "nothing to fit"),
     ],
 )

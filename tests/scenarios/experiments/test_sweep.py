@@ -140,9 +140,9 @@ def test_results_of_an_earlier_grid_are_cleared(tiny, tmp_path):
 @pytest.mark.parametrize(
     ("command", "module"),
     [
-        ("optimize well-mixed --vary stock.a=1.1:1.2", "optuna"),
         ("sensitivity well-mixed --vary stock.a=1.1:1.2", "SALib.sample.morris"),
-        ("calibrate well-mixed --fit stock.a=1.1:1.2 --posterior", "pyabc"),
+        ("calibrate well-mixed --fit stock.a=1.1:1.2 --posterior", "sklearn"),
+        ("calibrate well-mixed --fit stock.a=1.1:1.2 --posterior --sampler smc", "pyabc"),
         ("sweep well-mixed --scheduler tcp://127.0.0.1:0", "distributed"),
     ],
 )

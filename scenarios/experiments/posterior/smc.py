@@ -5,49 +5,50 @@ It is tempered at first and not at the end, so no tolerance is left to widen the
 """
 
 import logging
-import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyabc
 from pyabc.inference_util import evaluate_preliminary_particle
 
 from landscapes.grid import Floats
+from scenarios.experiments.point_fit import scatter
+from scenarios.experiments.posterior.sample import Judge, Sample, Simulate, effective_size
 
 GENERATIONS = 6
 _SURE_SHARE = 0.25  # a run as good as this best share of the last generation is always accepted
 _LEAST_BATCH = 16
+_FAILED_MISFIT = 1e9
 
-# Given points: for each its sum of squared residuals, and its figure for every observation.
-Simulate = Callable[[Floats], tuple[Floats, Floats]]
-
-
-class Posterior(NamedTuple):
-    """Weighted points, each with what its run gave for every observation."""
-
-    points: Floats
-    weights: Floats
-    simulated: Floats
-
-    @property
-    def effective_size(self) -> float:
-        """The number of unweighted points that would be as informative."""
-        return float(1 / np.square(self.weights).sum())
+# Runs points, and gives each run's sum of squared residuals and its number.
+_Misfits = Callable[[Floats], tuple[Floats, range]]
 
 
-def sample(simulate: Simulate, scattered: Floats, particles: int, seed: int) -> Posterior:
+def sample(
+    simulate: Simulate, judge: Judge, keys: int, landscapes: int, particles: int, seed: int
+) -> Sample:
     """Return a sample of the posterior under a uniform prior.
 
     Args:
-        simulate: Runs points, each with a new seed.
-        scattered: Points that cover the cube. Their runs set the first temperature.
+        simulate: Runs points.
+        judge: Gives a run's residuals.
+        keys: The cube's dimension.
+        landscapes: How many landscapes the runs take turns on.
         particles: The size of each generation. The last is twice as large.
         seed: The seed of the proposals.
     """
-    names = [f"key{number:03}" for number in range(scattered.shape[1])]
-    misfits, _ = simulate(scattered)
+    runs: list[Any] = []
+
+    def misfits_of(points: Floats) -> tuple[Floats, range]:
+        numbers = range(len(runs), len(runs) + len(points))
+        runs.extend(simulate(points, np.array(numbers) % landscapes))
+        misfits = np.square([judge(runs[number]) for number in numbers]).sum(axis=1)
+        return np.nan_to_num(misfits, nan=_FAILED_MISFIT), numbers
+
+    names = [f"key{number:03}" for number in range(keys)]
+    misfits, _ = misfits_of(scatter(keys, seed))
     fair = float(np.quantile(misfits, _SURE_SHARE))
     temperatures = np.geomspace(max((fair - misfits.min()) / 2, 2.0), 1.0, GENERATIONS)
 
@@ -57,7 +58,7 @@ def sample(simulate: Simulate, scattered: Floats, particles: int, seed: int) -> 
             return -fair / 2
         return float(np.quantile([p.distance for p in sampler.latest], 1 - _SURE_SHARE))
 
-    sampler = _Batches(simulate, names)
+    sampler = _Batches(misfits_of, names)
     with _seeded_and_quiet(seed):
         smc = pyabc.ABCSMC(
             _Deferred(),
@@ -75,8 +76,11 @@ def sample(simulate: Simulate, scattered: Floats, particles: int, seed: int) -> 
         smc.new("sqlite://", {"misfit": 0.0})
         smc.run(max_nr_populations=GENERATIONS)
     weights = np.array([particle.weight for particle in sampler.latest])
-    simulated = np.array([particle.sum_stat["simulated"] for particle in sampler.latest])
-    return Posterior(sampler.points(sampler.latest), weights / weights.sum(), simulated)
+    kept = np.array([particle.sum_stat["run"] for particle in sampler.latest])
+    points, weights = sampler.points(sampler.latest), weights / weights.sum()
+    return Sample(
+        points, kept % landscapes, [runs[n] for n in kept], weights, effective_size(weights)
+    )
 
 
 class _Deferred(pyabc.Model):
@@ -92,9 +96,9 @@ class _Deferred(pyabc.Model):
 class _Batches(pyabc.sampler.Sampler):
     """Runs proposals in batches whose sizes, and so whose numbers, do not depend on the workers."""
 
-    def __init__(self, simulate: Simulate, names: list[str]) -> None:
+    def __init__(self, misfits_of: _Misfits, names: list[str]) -> None:
         super().__init__()
-        self.simulate, self.names = simulate, names
+        self.misfits_of, self.names = misfits_of, names
         self.latest: list[Any] = []  # the accepted particles of the last generation
 
     def points(self, particles: list[Any]) -> Floats:
@@ -108,13 +112,13 @@ class _Batches(pyabc.sampler.Sampler):
         while len(accepted) < n:
             batch = [simulate_one() for _ in range(max(n - len(accepted), _LEAST_BATCH))]
             with _own_random_state():  # a plug-in that runs in this process may draw from it
-                misfits, simulated = self.simulate(self.points(batch))
+                misfits, numbers = self.misfits_of(self.points(batch))
             self.nr_evaluations_ += len(batch)
-            for particle, misfit, figures in zip(batch, misfits, simulated, strict=True):
-                particle.sum_stat = {"misfit": float(misfit), "simulated": figures}
+            for particle, misfit, number in zip(batch, misfits, numbers, strict=True):
+                particle.sum_stat = {"misfit": float(misfit), "run": number}
                 particle.preliminary = True
                 judged = evaluate_preliminary_particle(particle, t, options["ana_vars"])
-                if judged.accepted and math.isfinite(misfit):
+                if judged.accepted and misfit < _FAILED_MISFIT:
                     accepted.append(judged)
         self.latest = accepted[:n]
         population = self._create_empty_sample()

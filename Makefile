@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 
-.PHONY: demo test lint bench calibrate theory findings reference
+.PHONY: demo test lint bench calibrate theory findings reference docs
 
 demo: $(VENV)/.core
 	$(BIN)/guayule run cedros-history --out results/cedros-history
@@ -33,6 +33,10 @@ findings: $(VENV)/.all
 reference: $(VENV)/.all
 	$(BIN)/python docs/make_reference.py
 
+docs: $(VENV)/.docs
+	$(BIN)/python docs/make_site.py
+	@echo "Open build/site/index.html"
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "guayule needs Python 3.11 or newer")'
 	$(PYTHON) -m venv $(VENV)
@@ -43,4 +47,8 @@ $(VENV)/.core: pyproject.toml | $(BIN)/python
 
 $(VENV)/.all: pyproject.toml | $(BIN)/python
 	$(PIP) --editable ".[all,dev]"
+	@touch $@ $(VENV)/.core
+
+$(VENV)/.docs: pyproject.toml | $(BIN)/python
+	$(PIP) --editable ".[docs]"
 	@touch $@ $(VENV)/.core

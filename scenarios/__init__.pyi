@@ -1,3 +1,4 @@
+from .figures.viewer.page import Viewer
 from .results.folder import InputError  # from landscapes; a lazy stub needs a relative import
 from .schema.loading import load
 from .schema.scenario import Scenario
@@ -16,6 +17,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Simulation",
+    "Viewer",
     "calibrate",
     "compare",
     "fit",

@@ -1,5 +1,6 @@
 """The manual: its samples run, its generated parts are current and its links lead somewhere."""
 
+import json
 import re
 import runpy
 import shlex
@@ -14,6 +15,7 @@ from scenarios import load
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 WITH_SAMPLES = [ROOT / "README.md", *sorted((ROOT / "docs" / "tutorials").glob("*.md"))]
+WITH_SAMPLES += [ROOT / "docs" / "notebooks.md"]
 BLOCK = re.compile(r"(?:Save this as `(\S+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
 
 
@@ -41,6 +43,23 @@ def test_samples_run(page, guayule, tmp_path, monkeypatch):
                     assert done.returncode == 0, done.stderr
     for promised in re.findall(r"Open `(\S+)`", text):
         assert Path(promised).is_file()
+
+
+def test_the_notebook_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    cells, names = json.loads((ROOT / "examples" / "tour.ipynb").read_bytes())["cells"], {}
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            exec(compile("".join(cell["source"]), cell["id"], "exec"), names)
+    kept, branched = names["result"].annual, names["stored"].annual
+    assert (kept.stock_end_t == branched.stock_end_t).tolist() == [True] * 7 + [False] * 8
+
+
+def test_the_readme_lists_every_page():
+    """The site takes its menu from that list."""
+    listed = runpy.run_path(ROOT / "docs" / "make_site.py")["menu"]()
+    assert sorted(ROOT / page for pages in listed.values() for page in pages) == PAGES[1:]
 
 
 def test_the_sample_scenario_loads(tmp_path):

@@ -1,0 +1,124 @@
+"""Build the manual as a site with search, API signatures and a gallery: `make docs`."""
+
+import re
+import shutil
+import sys
+from importlib import import_module, metadata
+from inspect import isclass, isfunction, ismodule
+from pathlib import Path
+
+import guayule
+from scenarios.figures.panels import settle
+from scenarios.figures.style import new_figure, to_png
+from scenarios.schema.catalogue import bundled, bundled_paths
+
+ROOT = Path(__file__).parents[1]
+SOURCE, SITE = ROOT / "build" / "site-source", ROOT / "build" / "site"
+SETTINGS = {
+    "project": "guayule",
+    "release": metadata.version("guayule"),
+    "root_doc": "index",
+    "extensions": ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"],
+    "exclude_patterns": ["examples"],
+    "html_theme": "furo",
+    "html_title": "guayule",
+    "html_extra_path": ["extra"],
+    "html_show_copyright": False,
+    "myst_heading_anchors": 4,
+    "highlight_language": "text",
+    "napoleon_use_ivar": True,
+    "autodoc_member_order": "bysource",
+    "autodoc_typehints": "description",
+    "autodoc_typehints_description_target": "documented",
+    "python_use_unqualified_type_names": True,
+}
+# Members that serve the program and not its users.
+HIDDEN = "model_config, model_post_init, add, fragment, of, known_keys, check_methods"
+
+
+def menu() -> dict[str, list[str]]:
+    """Return the pages that the README's table lists, by what they are for."""
+    table = (ROOT / "README.md").read_text(encoding="utf-8").partition("## Manual")[2]
+    return {
+        purpose: pages
+        for links, purpose in re.findall(r"^\| (.*) \| (.*) \|$", table, re.MULTILINE)
+        if (pages := re.findall(r"\]\((docs/\S+\.md)\)", links))
+    }
+
+
+def front_page() -> str:
+    """Return the README with the menu, to which the pages made here are added."""
+    groups = menu()
+    groups[next(iter(groups))].append("gallery")
+    groups["Reference"].append("signatures")
+    trees = (
+        f"```{{toctree}}\n:hidden:\n:caption: {purpose}\n\n" + "\n".join(pages) + "\n```"
+        for purpose, pages in groups.items()
+    )
+    return "\n\n".join([(ROOT / "README.md").read_text(encoding="utf-8"), *trees])
+
+
+def signatures() -> str:
+    """Return a page that has Sphinx describe every public name from its docstring."""
+    lines = ["API signatures", "=" * 14, ""]
+    for package in ("guayule", "guayule.aggregate"):
+        module = import_module(package)
+        lines += [package, "-" * len(package), ""]
+        for name in module.__all__:
+            thing = getattr(module, name)
+            if isclass(thing):
+                lines += [f".. autoclass:: {package}.{name}", "   :members:"]
+                lines += ["   :inherited-members:"] * (thing is guayule.Result)
+                lines += [f"   :exclude-members: {HIDDEN}", ""]
+            elif isfunction(thing):
+                lines += [f".. autofunction:: {package}.{name}", ""]
+            elif ismodule(thing) and package != "guayule":
+                lines += [f".. automodule:: {thing.__name__}", "   :members:", ""]
+    return "\n".join(lines)
+
+
+def gallery() -> str:
+    """Run each bundled scenario, and return a page of their maps, each with a viewer's page."""
+    (SOURCE / "maps").mkdir()
+    parts = ["# Gallery", "Each bundled scenario, in one run. `guayule run NAME` repeats it."]
+    for name, question in bundled().items():
+        result, figure = guayule.run(guayule.load(name)), new_figure()
+        years = result.scenario.years
+        guayule.plot_depletion(
+            result, figure, years=[years[len(years) * n // 4 - 1] for n in (1, 2, 4)]
+        )
+        (SOURCE / "maps" / f"{name}.png").write_bytes(to_png(settle(figure)))
+        result.explore().save(SOURCE / "extra" / "explore" / f"{name}.html")
+        toml = bundled_paths()[name].read_text(encoding="utf-8")
+        parts += [
+            f"## {name}",
+            f'{question} <a href="explore/{name}.html">Explore its map</a>.',
+            f"![Depletion in {name}](maps/{name}.png)",
+            f"<details><summary>Its scenario file</summary>\n\n```toml\n{toml}```\n\n</details>",
+        ]
+    return "\n\n".join(parts)
+
+
+def main() -> int:
+    from sphinx.cmd.build import build_main
+
+    for folder in (SOURCE, SITE):
+        shutil.rmtree(folder, ignore_errors=True)
+    # The same layout as the repository's, so that the pages' links hold.
+    for folder in ("docs", "examples"):
+        shutil.copytree(ROOT / folder, SOURCE / folder)
+    shutil.copy(ROOT / "CITATION.cff", SOURCE)
+    pages = {
+        "conf.py": "\n".join(f"{key} = {value!r}" for key, value in SETTINGS.items()),
+        "CREDITS.md": "---\norphan: true\n---\n" + (ROOT / "CREDITS.md").read_text("utf-8"),
+        "index.md": front_page(),
+        "signatures.rst": signatures(),
+        "gallery.md": gallery(),
+    }
+    for name, text in pages.items():
+        (SOURCE / name).write_text(text, encoding="utf-8")
+    return build_main(["--quiet", "--fail-on-warning", str(SOURCE), str(SITE)])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -49,6 +49,9 @@ def menu() -> dict[str, list[str]]:
 def front_page() -> str:
     """Return the README with the menu, to which the pages made here are added."""
     groups = menu()
+    pages = sorted(page.relative_to(ROOT).as_posix() for page in (ROOT / "docs").rglob("*.md"))
+    if unlisted := [page for page in pages if not any(page in g for g in groups.values())]:
+        groups["More"] = unlisted
     groups[next(iter(groups))].append("gallery")
     groups["Reference"].append("signatures")
     trees = (

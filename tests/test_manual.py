@@ -56,12 +56,6 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     assert (kept.stock_end_t == branched.stock_end_t).tolist() == [True] * 7 + [False] * 8
 
 
-def test_the_readme_lists_every_page():
-    """The site takes its menu from that list."""
-    listed = runpy.run_path(ROOT / "docs" / "make_site.py")["menu"]()
-    assert sorted(ROOT / page for pages in listed.values() for page in pages) == PAGES[1:]
-
-
 def test_the_sample_scenario_loads(tmp_path):
     ((_, _, code),) = BLOCK.findall((ROOT / "docs" / "scenarios.md").read_text(encoding="utf-8"))
     (tmp_path / "sample.toml").write_text(code, encoding="utf-8")

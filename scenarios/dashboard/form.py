@@ -42,7 +42,8 @@ class Form:
             "Money and surveys": self._money_and_surveys(),
         }
         taken = {control.place for control in first}
-        return {FIRST: [*first]} | {
+        unfolded: dict[str, list[Row]] = {FIRST: [*first]}
+        return unfolded | {
             title: [row for row in rows if isinstance(row, str) or row.place not in taken]
             for title, rows in folded.items()
         }

@@ -119,7 +119,7 @@ class Visit:
                 raise
             failure = f"The run stopped in {model.year}. {message_of(error)}"
         result = model.result()
-        label = f"{self._changes()} ({self.name})" if self.changed else self.name
+        label = f"{self._changes()}, in {self.name}" if self.changed else self.name
         cautions = dict.fromkeys([*self.notes, *Cautions.of_run(result).lines()])
         yield {"run": contents(result, label), "failure": failure, "cautions": list(cautions)}
 

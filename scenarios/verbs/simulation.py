@@ -94,7 +94,7 @@ class Simulation(HarvestModel):
         twin = memo[id(self)] = object.__new__(type(self))
         for fixed in (self.setup, self.landscape, self.landscape.ground, self.zones):
             memo[id(fixed)] = fixed
-        vars(twin).update(copy.deepcopy(vars(self), memo))
+        twin.__dict__.update(copy.deepcopy(vars(self), memo))
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:

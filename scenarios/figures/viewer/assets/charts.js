@@ -18,10 +18,10 @@ class Chart {
       x_range: this.x, y_range: this.y, tools: [], toolbar_location: null, sizing_mode: "stretch_both",
       min_border_left: 52, min_border_top: 6, min_border_right: 12, outline_line_color: null,
     });
-    const { xaxis, yaxis, xgrid } = this.figure;
+    const { xaxis, yaxis, xgrid, ygrid } = this.figure;
     xgrid.visible = false;
     xaxis.ticker = new Bokeh.AdaptiveTicker({ min_interval: 1, num_minor_ticks: 0, desired_num_ticks: 5 });
-    yaxis.ticker = new Bokeh.AdaptiveTicker({ num_minor_ticks: 0, desired_num_ticks: 3 });
+    yaxis.ticker = ygrid.ticker = new Bokeh.AdaptiveTicker({ num_minor_ticks: 0, desired_num_ticks: 4 });
     yaxis.formatter = new Bokeh.NumeralTickFormatter({ format: "0,0.[000000]" });
     const add = (kind, columns, style) => addGlyph(this.figure, kind, columns.split(" "), style);
     const bars = (fill_color) => add("vbar", "x bottom top", { width: 1, fill_color, line_color: null });
@@ -53,7 +53,7 @@ class Chart {
     };
     const [own, other] = histories.map((history) => points(history[quantity])).reverse();
     const beside = runs.length === 1 && points(histories[0][this.beside]);
-    const isBars = quantity === "harvest";
+    const isBars = quantity === "harvest" && runs.length === 1;
     const stacked = isBars && beside && { x: own.x, bottom: own.y, top: own.y.map((y, i) => y + beside.y[i]) };
     glyphs.bars(isBars && own && { x: own.x, bottom: own.y.map(() => 0), top: own.y });
     glyphs.shortfall(stacked);

@@ -40,9 +40,9 @@ class MapPane {
     this.glyphs = {
       ground: add("quad", "left right top bottom", { fill_color: "#dedede", line_color: null }),
       relief: add("image_url", "url x y w h"),
-      water: add("multi_polygons", "xs ys", { fill_color: "#c9dbe6", line_color: "#7f9db0" }),
       stands: add("image_rgba", "image x y dw dh", { origin: "top_left", anchor: "top_left" }),
       outline: line("#777", 1),
+      barriers: add("multi_polygons", "xs ys", { fill_color: "#aab5bf", line_color: "#56616b" }),
       borders: line("#666", 1, { line_dash: "dashed" }),
       roads: line("#444", 1.2),
       zones: line("#6a3d9a", 1.2),
@@ -153,7 +153,7 @@ class MapPane {
     const joined = (axis) => zones.flatMap((zone) => [...zone[axis], NaN]);
     glyphs.ground({ left: [bounds.west], right: [bounds.east], top: [bounds.north], bottom: [bounds.south] });
     glyphs.relief(shows.relief && scenery.relief);
-    glyphs.water(scenery.barriers);
+    glyphs.barriers(shows.barriers && scenery.barriers);
     glyphs.outline(scenery.outline);
     glyphs.borders(shows.places && scenery.borders);
     glyphs.roads(shows.roads && scenery.roads);

@@ -7,6 +7,7 @@ const OVERLAYS = {
   camps: ["Camps", (run) => run.crews?.crew.length],
   closed: ["Closed ground", (run) => run.closed?.some(Boolean)],
   zones: ["Zones", (run) => run.zones.length],
+  barriers: ["Barriers", (run) => run.scenery.barriers],
   roads: ["Roads", (run) => run.scenery.roads],
   places: ["Places", () => true],
   relief: ["Relief", (run) => run.scenery.relief],
@@ -16,7 +17,7 @@ const OVERLAYS = {
 class Viewer {
   layer = LAYERS.depletion;
   pick = REGION;
-  shows = { camps: false, closed: true, zones: true, roads: true, places: true, relief: true, enlarged: true };
+  shows = Object.fromEntries(Object.keys(OVERLAYS).map((key) => [key, key !== "camps"]));
   tooltip = new Tooltip();
   panes = [];
   charts = Object.keys(CHARTS).map((quantity) => new Chart(this, quantity));

@@ -76,7 +76,7 @@ def _name_zones(ax: Axes, shapes: Any) -> None:
         for rise_pt in (0, 12, -12):
             text.set_position((0, rise_pt))
             box = text.get_window_extent()
-            middle_m = 1000 * ax.transData.inverted().transform((box.min + box.max) / 2)
+            middle_m = 1000 * ax.transData.inverted().transform(box.get_points().mean(0))
             if shapely.contains_xy(largest, *middle_m) and not box.count_overlaps(taken):
                 taken.append(box)
                 break

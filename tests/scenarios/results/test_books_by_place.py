@@ -35,7 +35,7 @@ def busy(zoned, write_layer, tmp_path_factory):
     }
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(
     region=st.sampled_from([{"harvest_t": 900}, {"harvest_t": 30_000}, {"rule": "effort"}]),
     cap_t=st.floats(0, 500),

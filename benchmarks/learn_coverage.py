@@ -48,7 +48,7 @@ CASES = {"totals": ({}, None), "sampled": ({}, 7), "logbook": (LOGBOOK, 40)}
 
 def totals(scenario: guayule.Scenario) -> pd.DataFrame:
     """Return a run's harvest by cell and year."""
-    model, years = scenario.build(), []
+    model, years = scenario.build_bare(), []
     ground = model.landscape.ground
     for year in scenario.years:
         model.step()
@@ -69,7 +69,7 @@ def logbook(scenario: guayule.Scenario) -> pd.DataFrame:
         before_t.extend(model.workforce.state.harvest_t[crews.rows])
         return chosen
 
-    model, year_t = scenario.build(), {}
+    model, year_t = scenario.build_bare(), {}
     with patch.object(Learned, "choose_camps", logged):
         for year in scenario.years:
             model.step()

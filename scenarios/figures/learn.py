@@ -38,11 +38,14 @@ def forecast_maps(
     shown = {"Recorded": recorded, names[LEARNED]: learned}
     shown[f"Best simple forecast: {names[rival].lower()}"] = density(trial.forecasts[rival])
     for ax, (title, values) in zip(axes, shown.items(), strict=False):
-        plot_map(landscape, values, ax, label=None, plants=markets, town_names=ax is axes[0])
+        first = ax is axes[0]  # names would hide too much of every map
+        plot_map(
+            landscape, values, ax, label=None, plants=markets if first else {}, town_names=first
+        )
         ax.images[-1].set_norm(PowerNorm(0.5, 0, top))
         ax.set_title(title)
     error = axes[3]
-    style = {"limits": (-top, top), "colours": cm.vik, "plants": markets, "town_names": False}
+    style = {"limits": (-top, top), "colours": cm.vik, "plants": {}, "town_names": False}
     plot_map(landscape, learned - recorded, error, label=None, **style)
     error.set_title("Learned less recorded")
     for ax, label, ends in (

@@ -212,7 +212,7 @@ def _compare_trips(learned: Scenario, terms: Terms, records: Records) -> None:
         if ratio > _ALIKE_TRIPS:
             warnings.warn(
                 f"A simulated trip takes about {ratio:,.0f} times as much as a recorded one, so "
-                "runs have too few trips and their maps are patchy. Lower harvesters.crew_size, "
+                "a run's map rests on few trips. Lower harvesters.crew_size, "
                 "trip_days or max_take_kg. The coefficients do not depend on them.",
                 stacklevel=1,
             )

@@ -13,6 +13,7 @@ from scenarios.learning.summary import SCORES, beaten, best_simple
 from scenarios.reports.page import Picture, Section, write_page
 from scenarios.results.rounding import count, span
 
+_ROWS_PER_TERM = 10
 _TESTS = {"log_score": "one step ahead", "overlap": "running free"}
 _MEANINGS = {
     "haul_km": "Haul to market, in km of level ground",
@@ -36,7 +37,7 @@ _MAPS = (
     "Where harvest was taken in {years}, and where it was forecast before those years. In the "
     "last map, red ground was forecast too much and blue ground too little."
 )
-_SCALES = "Larger squares forgive near misses. Trust a map no finer than the scale where it leads."
+_SCALES = "The free-running forecasts, scored on squares. Larger squares forgive near misses."
 
 
 def lead(study: Study) -> str:
@@ -119,6 +120,11 @@ def cautions(study: Study) -> list[str]:
         "--without."
         for group in found.entangled
     ]
+    if len(study.records) < _ROWS_PER_TERM * len(found.values):
+        said.append(
+            f"{len(study.records)} rows are few for {len(found.values)} terms, so the fit may "
+            "follow chance. Drop some with --without, and test on later years."
+        )
     if found.unbounded:
         said.append(
             f"Some choices are predicted perfectly by {_listed(found.unbounded)}, so only the sign "

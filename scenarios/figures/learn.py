@@ -6,7 +6,7 @@ import numpy as np
 from cmcrameri import cm
 from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import MaxNLocator, NullLocator
 
 from landscapes.grid import Floats
 from landscapes.landscape import Landscape
@@ -52,9 +52,9 @@ def forecast_maps(
         (axes[2], "Harvest per hectare, as a multiple of the mean", "max"),
         (error, "Too little or too much, in the same measure", "both"),
     ):
-        figure.colorbar(
-            ax.images[-1], ax=ax, location="bottom", shrink=0.8, label=label, extend=ends
-        )
+        bar = figure.colorbar(ax.images[-1], ax=ax, location="bottom", shrink=0.8, extend=ends)
+        bar.set_label(label)
+        bar.set_ticks(MaxNLocator(4, steps=[1, 2, 5, 10]))
     return figure
 
 

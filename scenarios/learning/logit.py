@@ -65,7 +65,8 @@ def estimate(choices: Sequence[Choices], names: Sequence[str]) -> Estimate:
     weight = sum(batch.chosen.sum() for batch in choices)
     varies = np.diag(spread) > 1e-12 * weight
     kept, aliased = _separable(spread, np.flatnonzero(varies).tolist())
-    ridge = _RIDGE * np.diag(spread)[kept] / weight
+    rows = sum(np.count_nonzero(batch.chosen) for batch in choices)
+    ridge = _RIDGE * np.diag(spread)[kept] / rows
     values, information = _maximise(choices, len(names), kept, ridge)
     bread = np.linalg.inv(information).astype(float)
     errors = _clustered_errors(choices, values, kept, bread)
@@ -121,7 +122,7 @@ def _maximise(
     best, gradient, information = at(values)
     for _ in range(_MOST_STEPS):
         step[kept] = np.linalg.solve(information, gradient)
-        if gradient @ step[kept] < 1e-9 + 1e-13 * abs(best):
+        if gradient @ step[kept] <= 1e-12 * abs(best):
             break
         while (trial := at(values + step))[0] < best - 1e-12 * abs(best):
             step /= 2

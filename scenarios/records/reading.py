@@ -37,7 +37,6 @@ CREW = _optional(
 MARKET = _optional("market", listed("port, landing port, mercado, puerto"), text=True)
 DAYS = _optional("days", listed("trip days, days fished, days at sea, días"), blanks=True)
 _LAST_YEAR = 9999
-_DATE = _optional("date", text=True)
 
 
 def read_records(
@@ -113,7 +112,7 @@ def _read(
 
 def _seasons(table: Cells, file: RecordsFile, count: Counter) -> Floats | None:
     beside = [header for header in table.others if header.name in (("date",), ("fecha",))]
-    texts = table.texts(_DATE, (beside or table.found["year"])[0])
+    texts = table.texts(Column("date"), beside[0]) if beside else table.texts(Column("year"))
     return read_seasons(texts, file.day_first, count, "records.day_first")
 
 

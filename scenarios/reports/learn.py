@@ -50,12 +50,13 @@ def lead(study: Study) -> str:
     for score in sorted(SCORES, key=lambda score: score not in lost):
         rival, label = best_simple(trial, score), score.replace("_", " ")
         own, other = (f"{getattr(trial.skills[n], score):.2f}" for n in (LEARNED, rival))
+        verdict = "only draw" if own == other else "win"
         sentences.append(
             f"A simple forecast wins {_TESTS[score]}: the {label} is {other} for "
             f"{names[rival].lower()}, and {own} for the learned crews."
             if score in lost
-            else f"The learned crews win {_TESTS[score]}: their {label} is {own}, against {other} "
-            f"for {names[rival].lower()}, the best simple forecast."
+            else f"The learned crews {verdict} {_TESTS[score]}: their {label} is {own}, against "
+            f"{other} for {names[rival].lower()}, the best simple forecast."
         )
     return f"{' '.join(sentences)} {fitted}, and tested on {span(trial.years[0], trial.years[-1])}."
 

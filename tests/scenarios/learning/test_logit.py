@@ -44,6 +44,12 @@ def test_repeating_a_crews_rows_adds_no_certainty():
     assert estimate(as_choices(*repeated), "ab").errors == pytest.approx(errors, rel=1e-4)
 
 
+def test_the_unit_of_the_weights_changes_nothing():
+    terms, offset, chosen = made_up()
+    first, second = (estimate(as_choices(terms, offset, k * chosen), "ab") for k in (1, 1e-9))
+    assert second.values == pytest.approx(first.values, rel=1e-5)
+
+
 def test_terms_that_cannot_be_separated_are_named():
     terms, offset, chosen = made_up()
     a, b = terms[..., 0], terms[..., 1]

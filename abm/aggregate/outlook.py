@@ -13,15 +13,9 @@ from abm.aggregate.uncertainty import COLLAPSE_SHARE, checked_quotas
 class Outlook(NamedTuple):
     """The future under one constant quota, across the draws of a posterior.
 
+    It begins with the attributes of a ``Projection``.
+
     Attributes:
-        quota: The catch a year.
-        years: From the year after the record to the year after the last projected catch.
-        low: The 2.5th percentile of the stock at the start of each of those years.
-        median: Its median.
-        high: Its 97.5th percentile.
-        chance_of_collapse: The chance of ending below a tenth of K.
-        chance_of_exhaustion: The chance of ending with no stock at all.
-        chance_below_msy_stock: The chance of ending below the stock at MSY.
         chance_of_overfishing: The chance that the last quota is more than Fmsy of the stock.
         overfishing_by_year: That chance in each year of catch.
         below_msy_stock_by_year: The chance of being below the stock at MSY after each catch.

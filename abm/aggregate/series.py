@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, Self, get_args
+from typing import Any, Literal, NamedTuple, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -214,7 +214,7 @@ def _checked_years(years: Array) -> Array:
     return years
 
 
-def _refuse(years: Array, wrong: NDArray[np.bool_], cause: str) -> None:
+def _refuse(years: NDArray[Any], wrong: NDArray[np.bool_], cause: str) -> None:
     if wrong.any():
         found = [f"{year:.0f}" for year in np.unique(years[wrong])]
         more = f" and {len(found) - 5} more" if len(found) > 5 else ""

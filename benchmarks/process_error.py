@@ -9,6 +9,7 @@ takes over 10 s.
 import argparse
 import sys
 import time
+from typing import TextIO
 
 import numpy as np
 
@@ -54,16 +55,26 @@ def study(kind: str, trials: int) -> bool:
                 [profile["msy"][:2], 2 * np.array(profile["depletion"][:2])],
             ]
         )
+        if (trial + 1) % 20 == 0 and trial + 1 < trials:
+            score(kind, truths, ends, seconds, converged, sys.stderr)
+    return score(kind, truths, ends, seconds, converged, sys.stdout)
+
+
+def score(kind: str, truths: list, ends: list, seconds: list, converged: int, to: TextIO) -> bool:
+    """Print the scores so far, and return whether they meet the targets."""
     low, high = np.transpose(ends, (3, 1, 0, 2))  # each is (method, trial, quantity)
     shares, widths = ((low <= truths) & (truths <= high)).mean(axis=1), np.median(high / low, 1)
     print(
-        f"{kind}: {converged} of {trials} converged, in a median of {np.median(seconds):.1f} s "
-        f"and at most {max(seconds):.1f} s"
+        f"{kind}: {converged} of {len(truths)} converged, in a median of "
+        f"{np.median(seconds):.1f} s "
+        f"and at most {max(seconds):.1f} s",
+        file=to,
     )
     for method, share, width in zip(("process error", "default"), shares, widths, strict=True):
         print(
             f"  {method:14} MSY {share[0]:.1%}, high over low {width[0]:.2f}   "
             f"B/Bmsy {share[1]:.1%}, {width[1]:.2f}",
+            file=to,
             flush=True,
         )
     trusted = shares[0].min() >= 0.88 and widths[0].max() <= 2.1

@@ -9,13 +9,13 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from abm.aggregate.growth import Array
+from abm.aggregate.leaps import Leaps
 
 MOST_R_HAT, LEAST_EFFECTIVE = 1.05, 1000
 _WALKERS, _WALKERS_PER_PARAMETER = 128, 20
-_WARM_UP = (20, 20, 20)  # steps, with stragglers recalled after each part
+_WARM_UP = (10, 10, 15, 25)  # steps; after each part, stragglers are recalled and leaps refitted
 _KEPT = 60  # draws from each walker
-_FIRST_APART, _MOST_APART = 4, 64  # steps between them
-_TAILS = 5  # degrees of freedom
+_FIRST_APART, _MOST_APART = 2, 64  # steps between them
 
 
 class Convergence(NamedTuple):
@@ -37,21 +37,6 @@ class Convergence(NamedTuple):
         return self.r_hat <= MOST_R_HAT and self.effective_draws >= LEAST_EFFECTIVE
 
 
-class _Leap(emcee.moves.RedBlueMove):
-    """Propose afresh from a Student's t with the mean and covariance of the other walkers."""
-
-    def get_proposal(
-        self, sample: Array, complement: list[Array], random: np.random.RandomState
-    ) -> tuple[Array, Array]:
-        others, (count, size) = np.concatenate(complement), sample.shape
-        centre = others.mean(axis=0)
-        root = np.linalg.cholesky(np.cov(others.T) + 1e-12 * np.eye(size))
-        old = np.linalg.solve(root, (sample - centre).T).T
-        new = random.randn(count, size) * np.sqrt(_TAILS / random.chisquare(_TAILS, (count, 1)))
-        farther = (_TAILS + (new**2).sum(axis=1)) / (_TAILS + (old**2).sum(axis=1))
-        return centre + new @ root.T, (_TAILS + size) / 2 * np.log(farther)
-
-
 def sample(
     weigh: Callable[[Array], Array], starts: Array, seed: int
 ) -> tuple[Array, Array, Convergence]:
@@ -64,12 +49,16 @@ def sample(
     """
     size = starts.shape[1]
     walkers = max(_WALKERS, _WALKERS_PER_PARAMETER * size)
-    moves = [(_Leap(), 0.6), (emcee.moves.DEMove(sigma=0.3), 0.4)]
+    first = np.resize(starts, (walkers, size))
+    leaps = Leaps(first)
+    moves = [(emcee.moves.MHMove(leaps), 0.85), (emcee.moves.DEMove(sigma=0.3), 0.15)]
     sampler = emcee.EnsembleSampler(walkers, size, weigh, moves=moves, vectorize=True)
     random = np.random.RandomState(np.random.MT19937(seed))
-    state = emcee.State(np.resize(starts, (walkers, size)), random_state=random.get_state())
+    state = emcee.State(first, random_state=random.get_state())
     for steps in _WARM_UP:
-        state = sampler.run_mcmc(state, steps, store=False, skip_initial_state_check=True)
+        sampler.reset()
+        state = sampler.run_mcmc(state, steps, skip_initial_state_check=True)
+        leaps.learn(sampler.get_chain(flat=True, discard=steps // 3))
         _recall_stragglers(state)
     taken, apart = sum(_WARM_UP), _FIRST_APART
     chains = np.empty((0, walkers, size + state.blobs.shape[1]))
@@ -83,6 +72,7 @@ def sample(
         if convergence.reached or apart >= _MOST_APART:
             draws = chains.reshape(_KEPT * walkers, -1)
             return draws[:, :size], draws[:, size:], convergence
+        leaps.learn(chains[..., :size].reshape(-1, size))
         # Drop the first third, and go on to a chain that is twice as long.
         chains, apart = chains[_KEPT // 3 + 1 :: 2], 2 * apart
 

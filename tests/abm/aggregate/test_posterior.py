@@ -100,7 +100,7 @@ def test_the_sampler_gives_the_quantiles_of_a_skewed_density():
 
 
 def test_walkers_that_disagree_are_reported(monkeypatch):
-    monkeypatch.setattr(sampling, "_MOST_APART", 8)
+    monkeypatch.setattr(sampling, "_MOST_APART", 4)
     rng = np.random.default_rng(1)
     islands = rng.integers(0, 50, (128, 2)) + rng.normal(0, 1e-4, (128, 2))
     *_, found = sample(lambda x, y: -5e7 * ((x - x.round()) ** 2 + (y - y.round()) ** 2), islands)

@@ -6,7 +6,7 @@ import mesa
 import numpy as np
 import pandas as pd
 
-from abm.books import Books
+from abm.books import Books, by_market, by_zone
 from abm.crews.access import Access
 from abm.crews.hiring import Workforce
 from abm.crews.learning.places import Places
@@ -70,7 +70,7 @@ class HarvestModel(mesa.Model):
             places = Places(self.landscape.ground, self.zones if records.by_zone else None)
             self._replayer = Replayer(records, places)
         for roster in self.workforce.rosters:
-            roster.behaviour.start(self)
+            roster.behaviour.open_run(self)
 
     def step(self) -> None:
         """Advance one year. After the last year it does nothing."""
@@ -94,9 +94,10 @@ class HarvestModel(mesa.Model):
             | season.settle(years_gone, self.setup.trades_quota)
             | {"roughness": self.stands.harvest_roughness}
         )
-        self.market_books.close_year(self.year, season.by_market())
+        self.market_books.close_year(self.year, by_market(season.orders, season.accounts))
         if self.setup.zones:
-            self.zone_books.close_year(self.year, season.by_zone(self.zones, self.stands, start_t))
+            columns = by_zone(season.orders, season.accounts, self.zones, self.stands, start_t)
+            self.zone_books.close_year(self.year, columns)
         self.datacollector.collect(self)
         self.year += 1
         self.running = self.year <= self.setup.end_year

@@ -14,9 +14,7 @@ from abm.economy.accounts import Accounts, per
 from abm.economy.markets import Markets, Prices
 from abm.economy.quota_market import QuotaMarket
 from abm.management.limits import Limits
-from abm.stock.stands import Stands
 from landscapes.grid import Flags, Floats, Ints
-from landscapes.zones import Zones
 
 LEAST_SPELLS = 12  # hiring is reviewed at least this often in a season
 
@@ -222,28 +220,6 @@ class Season:
             "crews": self.workforce.crews_this_year,
         }
 
-    def by_market(self) -> dict[str, Floats]:
-        """Return what each market got, and paid if there is money."""
-        harvest_t, tonne_km, _ = self.orders.delivered.T
-        money = self.accounts.by_market(self.orders.delivered) if self.accounts else {}
-        return {"harvest_t": harvest_t, "haul_km": _each_per(tonne_km, harvest_t)} | money
-
-    def by_zone(self, zones: Zones, stands: Stands, start_t: Floats) -> dict[str, Floats]:
-        """Return each zone's stock, harvest and work, given the stands' stock a year ago."""
-        harvest_t, worker_days = zones.sum(stands.harvest_t), zones.sum(stands.worker_days)
-        columns = {
-            "stock_start_t": zones.sum(start_t),
-            "stock_end_t": zones.sum(stands.stock_t),
-            "harvest_t": harvest_t,
-            "worker_days": worker_days,
-            "kg_per_worker_day": _each_per(1000 * harvest_t, worker_days),
-        }
-        if self.accounts:
-            columns["earnings_per_worker_day"] = _each_per(
-                self.orders.zone_earned[: harvest_t.size], worker_days
-            )
-        return columns
-
     def settle(self, years_gone: int, trades_quota: bool) -> dict[str, float]:
         """Pay the crews, and return the year's money, if there is any, as further columns."""
         if not self.accounts:
@@ -254,7 +230,3 @@ class Season:
         return money | (
             {"quota_price_per_t": self.accounts.quota_price_per_t} if trades_quota else {}
         )
-
-
-def _each_per(totals: Floats, amounts: Floats) -> Floats:
-    return np.divide(totals, amounts, out=np.full(totals.size, np.nan), where=amounts > 0)

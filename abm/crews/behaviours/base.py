@@ -37,7 +37,7 @@ class Behaviour(Part):
         cls.check_signature("choose_camp", "self", "crew", "camps")
         cls.check_signature("choose_camps", "self", "crews", "camps")
 
-    def start(self, model: Any) -> None:
+    def open_run(self, model: Any) -> None:
         """Prepare for a run, once the model is built."""
 
     def close_year(self, model: Any) -> None:

@@ -67,7 +67,7 @@ class Learned(Behaviour):
         scales = Scales(km, self.memory_years, steps_per_year)
         return Terms(names, scales, landscape, places, markets, maps)
 
-    def start(self, model: Any) -> None:
+    def open_run(self, model: Any) -> None:
         steps = model.setup.harvesters.trips_per_year if self.updates == "trip" else 1
         terms, state = self.terms(model, list(self.coefficients), steps), model.workforce.state
         self._following = Following(terms, model.records, state, model.year)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abm.crews.access import Access
-from abm.crews.days import Orders, work
+from abm.crews.days import Orders, line_up, work
 from abm.crews.harvester import NO_CAMP
 from abm.crews.hiring import Workforce
 from abm.economy.accounts import Accounts, per
@@ -176,8 +176,9 @@ class Season:
         workforce, quota = self.workforce, self._quota
         taken_t = worker_days = paid_t_km = 0.0
         while True:
+            queue, band = line_up(self._out, workforce.state, self.access.field, self.orders)
             more_t, more_days, more_t_km = work(
-                self._out, self._parts, tuple(self._routes), self._quota_per_t
+                queue, band, self._parts, tuple(self._routes), self._quota_per_t
             )
             taken_t, worker_days = taken_t + more_t, worker_days + more_days
             paid_t_km += more_t_km

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import is_jitted
 
+_INNER: list[Callable[..., Any]] = []
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -29,6 +30,16 @@ def lean(function: Function) -> Function:
     return compiled(function, _nrt=False)
 
 
+def inner(function: Function) -> Function:
+    """Mark a lean function that only compiled code calls, so that it needs no way in from Python.
+
+    That halves its time to compile. Called from Python, it runs as plain Python.
+    """
+    _INNER.append(function)
+    register = numba.extending.register_jitable(_nrt=False, error_model="numpy")
+    return cast(Function, register(function))
+
+
 def _source_stamp(function: Callable[..., Any]) -> int:
     """Return a checksum of a function's file, and of those it draws compiled functions from."""
     files: set[Path] = set()
@@ -37,5 +48,7 @@ def _source_stamp(function: Callable[..., Any]) -> int:
         source = waiting.pop()
         if (file := Path(inspect.getfile(source))) not in files:
             files.add(file)
-            waiting += [value.py_func for value in source.__globals__.values() if is_jitted(value)]
+            names = source.__globals__.values()
+            waiting += [value.py_func for value in names if is_jitted(value)]
+            waiting += [value for value in names if inspect.isfunction(value) and value in _INNER]
     return zlib.crc32(b"".join(file.read_bytes() for file in sorted(files)))

@@ -11,8 +11,9 @@ import shapely
 from landscapes.fields import sample
 from landscapes.grid import Floats, Grid
 from landscapes.travel.barriers import Barriers, Box, padded, side_km
-from landscapes.travel.marching import PAID, Network, march, read_ways
+from landscapes.travel.marching import PAID, Network, march
 from landscapes.travel.network import Roads, first_ways, lay_network, nodes_box
+from landscapes.travel.reading_ways import read_ways
 from landscapes.travel.walking import OPEN_GROUND, Footing, lay_footing
 
 NODES_ACROSS = 261

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from landscapes.compiling import compiled
+from landscapes.compiling import compiled, inner
 from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats, Ints
 
@@ -117,7 +117,12 @@ def _dot(first: Floats, second: Floats) -> float:
     return total
 
 
-@compiled
+@inner
 def drawn(cumulative_ha: Floats, chance: float) -> int:
     """Return the camp of a random spot on open shrub ground, for a ``chance`` in [0, 1)."""
-    return int(np.searchsorted(cumulative_ha, (1 - chance) * cumulative_ha[-1]))
+    # A bisection, as np.searchsorted takes long to compile.
+    spot_ha, low, high = (1 - chance) * cumulative_ha[-1], 0, cumulative_ha.size
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if cumulative_ha[middle] < spot_ha else (low, middle)
+    return low

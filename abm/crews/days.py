@@ -3,11 +3,12 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.crews.ranking import Ranking, best, empty_ranking, rank
 from abm.crews.reach import Reach, alike, gather, most_in_reach
 from abm.crews.take import TakeCurve, bite, take_kg
-from landscapes.compiling import compiled, lean
+from landscapes.compiling import compiled, inner, lean
 from landscapes.grid import Floats, Ints
 
 CROWD = 5000  # the stands of about this many neighbouring crews fit in the CPU's cache
@@ -77,9 +78,17 @@ class Band(NamedTuple):
     still_out: Ints  # the turns of those whose days are not yet up
 
 
+def line_up(hired: Ints, crews: CrewState, field: Field, orders: Orders) -> tuple[Ints, int]:
+    """Return the crews in the order of their turns, and how many work side by side."""
+    # One band of neighbours can finish before the next starts, if it leaves that one its share.
+    if hired.size > CROWD and _orders_will_last(hired, crews, field.take_kg.max(), orders):
+        return hired[np.argsort(crews.camp[hired], kind="stable")], CROWD
+    return hired, hired.size
+
+
 @compiled
 def work(
-    hired: Ints, parts: Any, routes_as_tuple: Any, quota_per_t: float
+    queue: Ints, band: int, parts: Any, routes_as_tuple: Any, quota_per_t: float
 ) -> tuple[float, float, float]:
     """Work crews from their camps until their days are up, or their zone or market is filled.
 
@@ -88,23 +97,23 @@ def work(
     """
     crews, field, reach = CrewState(*parts[0]), Field(*parts[1]), Reach(*parts[2])
     orders, curve, routes = Orders(*parts[3]), TakeCurve(*parts[4]), Routes(*routes_as_tuple)
-    queue, band = hired, hired.size
-    # One band of neighbours can finish before the next starts, if it leaves that one its share.
-    if hired.size > CROWD and _orders_will_last(hired, crews, field.take_kg.max(), orders):
-        queue, band = hired[np.argsort(crews.camp[hired], kind="mergesort")], CROWD
     worked, start, before = np.zeros(queue.size), 0, orders.delivered.copy()
     while start < queue.size:
-        ranking, heaps = _rank_camps(queue[start : start + band], crews, field, reach, routes)
-        some = Band(queue[start : start + len(heaps)], heaps, worked[start:], np.arange(len(heaps)))
+        first_at = np.full(field.keep_t.shape, -1, np.int32)  # crews at one camp share a heap
+        room, count = _room_for(queue[start : start + band], crews, reach, first_at)
+        heaps, turns = np.empty((count, 2), np.intp), np.empty(count, np.intp)
+        some = Band(queue[start : start + count], heaps, worked[start:], turns)
+        ranking = empty_ranking(room, count)
+        listed = _rank_camps(some, ranking, crews, reach, routes.worth, first_at)
         _work_days(some, ranking, crews, field, orders, routes, curve, quota_per_t)
-        _report(ranking, field, reach.ease)
-        start += len(heaps)
-    _remember(queue, worked, crews, routes)
+        _report(ranking.stand[:listed], field, reach.ease)
+        start += count
+    worker_days = _remember(queue, worked, crews, routes.worth)
     taken_t = paid_t_km = 0.0
     for market in range(len(before)):
         taken_t += orders.delivered[market, 0] - before[market, 0]
         paid_t_km += orders.delivered[market, 2] - before[market, 2]
-    return taken_t, worked.sum(), paid_t_km
+    return taken_t, worker_days, paid_t_km
 
 
 @lean
@@ -117,12 +126,9 @@ def _orders_will_last(hired: Ints, crews: CrewState, best_kg: float, orders: Ord
     return most_t <= orders.tonnes[0] and worker_days <= orders.worker_days[0]
 
 
-@compiled
-def _rank_camps(
-    queue: Ints, crews: CrewState, field: Field, reach: Reach, routes: Routes
-) -> tuple[Ranking, Ints]:
-    """Rank the stands for as many crews as there is room for. Return each one's heap."""
-    first_at = np.full(field.keep_t.shape, -1, np.int32)  # crews at one camp share a heap
+@inner
+def _room_for(queue: Ints, crews: CrewState, reach: Reach, first_at: Any) -> tuple[int, int]:
+    """Return the room that a band's heaps need, and its crews. Note the first turn at each camp."""
     room = count = 0
     while count < queue.size and room < _MOST_RANKED:
         camp, lawless = crews.camp[queue[count]], crews.lawless[queue[count]]
@@ -130,20 +136,28 @@ def _rank_camps(
             first_at[lawless, alike(reach, camp)] = count
             room += most_in_reach(reach, camp)
         count += 1
-    ranking, heaps = empty_ranking(room, count), np.empty((count, 2), np.intp)
-    stop = end = 0
-    for turn in range(count):
-        camp, lawless = crews.camp[queue[turn]], crews.lawless[queue[turn]]
+    return room, count
+
+
+@inner
+def _rank_camps(
+    band: Band, ranking: Ranking, crews: CrewState, reach: Reach, worth: Floats, first_at: Any
+) -> int:
+    """Send each crew out with a heap of its camp's stands. Return the stands in all heaps."""
+    heaps, stop, end = band.heap, 0, 0
+    for turn in range(band.crew.size):
+        camp, lawless = crews.camp[band.crew[turn]], crews.lawless[band.crew[turn]]
         first = first_at[lawless, alike(reach, camp)]
         if first == turn:
             start, stop = stop, gather(reach, camp, ranking.stand, ranking.weight, stop)
-            top, end = end, rank(ranking, start, stop, end, routes.worth)
+            top, end = end, rank(ranking, start, stop, end, worth)
             heaps[turn, 0], heaps[turn, 1] = top, end
         heaps[turn, 0], heaps[turn, 1] = heaps[first, 0], heaps[first, 1]
-    return Ranking(ranking.stand[:stop], ranking.weight, ranking.block, ranking.bound_kg), heaps
+        band.still_out[turn] = turn
+    return stop
 
 
-@lean
+@inner
 def _work_days(
     band: Band,
     ranking: Ranking,
@@ -224,22 +238,25 @@ def _work_days(
         count = staying
 
 
-@lean
-def _report(ranking: Ranking, field: Field, ease: Floats) -> None:
+@inner
+def _report(seen: NDArray[np.uint32], field: Field, ease: Floats) -> None:
     """Make common knowledge of the state in which crews leave the stands that they have seen."""
-    for stand in ranking.stand:
+    for stand in seen:
         field.found_kg[stand] = kg = ease[stand] * field.take_kg[stand]
         field.reported_kg[stand] = kg * (field.stock_t[stand] > field.keep_t[0, stand])
 
 
-@lean
-def _remember(queue: Ints, worked: Floats, crews: CrewState, routes: Routes) -> None:
-    """Count each crew's days. It keeps in mind where it left off, unless it knows of better."""
+@inner
+def _remember(queue: Ints, worked: Floats, crews: CrewState, worth: Floats) -> float:
+    """Count the worker-days. A crew keeps in mind where it left off, unless it knows of better."""
+    worker_days = 0.0
     for turn, crew in enumerate(queue):
+        worker_days += worked[turn]
         crews.worker_days[crew] += worked[turn]
         stand, known, kg = crews.last_stand[crew], crews.best_camp[crew], crews.last_kg[crew]
         if not worked[turn] or stand < 0:
             continue
-        known_kg = crews.best_kg[crew] * routes.worth[known] if known >= 0 else -1.0
-        if crews.camp[crew] == known or kg * routes.worth[stand] > known_kg:
+        known_kg = crews.best_kg[crew] * worth[known] if known >= 0 else -1.0
+        if crews.camp[crew] == known or kg * worth[stand] > known_kg:
             crews.best_camp[crew], crews.best_kg[crew] = stand, kg
+    return worker_days

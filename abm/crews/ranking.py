@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from landscapes.compiling import compiled, lean
+from landscapes.compiling import compiled, inner
 from landscapes.grid import Floats, Ints
 
 BLOCK = 48  # it is quicker to read this many stands in a row than to keep them in order
@@ -37,7 +37,7 @@ def empty_ranking(stands: int, camps: int) -> Ranking:
     )
 
 
-@lean
+@inner
 def rank(ranking: Ranking, start: int, stop: int, top: int, worth: Floats) -> int:
     """Make a heap at ``top`` of the stands and paces in ``start:stop``, and return its end."""
     stands, weights = ranking.stand[start:stop], ranking.weight[start:stop]
@@ -49,7 +49,7 @@ def rank(ranking: Ranking, start: int, stop: int, top: int, worth: Floats) -> in
     return top
 
 
-@lean
+@inner
 def best(ranking: Ranking, top: int, end: int, take_kg: Floats) -> tuple[int, float]:
     """Return the place of the stand whose weighted take is now greatest, and that take."""
     blocks, bound_kg = ranking.block, ranking.bound_kg

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from landscapes.compiling import lean
+from landscapes.compiling import inner
 from landscapes.grid import Floats, Ints
 from landscapes.landscape import Landscape
 from landscapes.travel.walking import OPEN_GROUND, Footing, around, friction_along
@@ -64,7 +64,7 @@ def _index(landscape: Landscape) -> tuple[Ints, NDArray[np.int32]]:
     return np.argsort(cell, kind="stable"), np.cumsum(before, out=before)
 
 
-@lean
+@inner
 def _run(reach: Reach, row: int, column: int, other_row: int) -> tuple[int, int]:
     """Return the part of ``by_cell`` that is in reach within one row of cells."""
     half_width, first = reach.half_width[abs(other_row - row)], other_row * reach.columns
@@ -72,19 +72,19 @@ def _run(reach: Reach, row: int, column: int, other_row: int) -> tuple[int, int]
     return reach.before[first + west], reach.before[first + east]
 
 
-@lean
+@inner
 def _rows(reach: Reach, row: int) -> range:
     rows = (reach.before.size - 1) // reach.columns
     return range(max(row - reach.half_width.size + 1, 0), min(row + reach.half_width.size, rows))
 
 
-@lean
+@inner
 def alike(reach: Reach, camp: int) -> int:
     """Return a number that camps share if they reach the same stands at the same pace."""
     return 0 if math.isinf(reach.camp_km) else camp
 
 
-@lean
+@inner
 def most_in_reach(reach: Reach, camp: int) -> int:
     """Return the room that ``gather`` needs for a camp."""
     row, column = divmod(reach.cell[camp], reach.columns)
@@ -95,7 +95,7 @@ def most_in_reach(reach: Reach, camp: int) -> int:
     return count
 
 
-@lean
+@inner
 def gather(reach: Reach, camp: int, stands: NDArray[np.uint32], paces: Floats, at: int) -> int:
     """List a camp's stands from place ``at`` on, and return where the list ends.
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from landscapes.compiling import compiled
+from landscapes.compiling import lean
 from landscapes.fields import lattice_corners
 from landscapes.grid import Floats
 from landscapes.landscape import Landscape
@@ -30,7 +30,7 @@ class Dispersal:
         # Less the variance that the way to the nodes and back adds.
         self.weights = _cell_to_cell(math.sqrt(sigma**2 - (step**2 - 1) / 2) / step)
         # Cells lie in the grid's order. Unsigned indices spare Numba a test for negative ones.
-        self.columns = columns.astype(np.uint64)
+        self.columns, self.width = columns.astype(np.uint64), int(columns.max())
         self.row_starts = np.searchsorted(rows, np.arange(rows[-1] + 2)).astype(np.uint64)
         self.scale = ground.capacity_t[wild] / self._spread(ground.capacity_t[wild])
 
@@ -42,10 +42,10 @@ class Dispersal:
         return self.scale * self._spread(stock_t)
 
     def _spread(self, values: Floats) -> Floats:
-        if self.to_nodes is None:
-            return _blur(np.array(values), self.columns, self.row_starts, self.weights)
-        at_nodes = _blur(values @ self.to_nodes, self.columns, self.row_starts, self.weights)
-        return self.to_nodes @ at_nodes
+        known = np.array(values) if self.to_nodes is None else values @ self.to_nodes
+        blurred, padded = np.empty(known.size), np.empty(self.width + self.weights.size)
+        _blur(known, self.columns, self.row_starts, self.weights, padded, blurred)
+        return blurred if self.to_nodes is None else self.to_nodes @ blurred
 
 
 @lru_cache(maxsize=2)
@@ -67,14 +67,15 @@ def _cell_to_cell(sigma: float) -> Floats:
     return weights
 
 
-@compiled
-def _blur(values: Floats, columns: Any, row_starts: Any, weights: Floats) -> Floats:
-    """Spread the values of some cells down the columns, and then along the rows.
+@lean
+def _blur(
+    values: Floats, columns: Any, row_starts: Any, weights: Floats, padded: Floats, blurred: Floats
+) -> None:
+    """Spread the values of some cells down the columns into ``padded``, and then along its row.
 
     The sums are direct: the rounding noise of an FFT would seed ground that no seed reaches.
     """
     reach, rows = weights.size // 2, row_starts.size - 1
-    blurred, padded = np.empty(values.size), np.empty(int(columns.max()) + weights.size)
     line = padded[reach:]
     for row in range(rows):
         if row_starts[row] == row_starts[row + 1]:
@@ -89,4 +90,3 @@ def _blur(values: Floats, columns: Any, row_starts: Any, weights: Floats) -> Flo
             for shift in range(np.uint64(weights.size)):
                 total += weights[shift] * padded[columns[cell] + shift]
             blurred[cell] = total
-    return blurred

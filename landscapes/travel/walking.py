@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from landscapes.compiling import compiled
+from landscapes.compiling import inner
 from landscapes.grid import Floats
 from landscapes.travel.walls import Walls, in_sight, square_at
 
@@ -41,14 +41,14 @@ OPEN_GROUND = lay_footing(
 )
 
 
-@compiled
+@inner
 def around(footing: Footing, x_km: float, y_km: float) -> tuple[float, float]:
     """Return the friction at a point, and the distance within which every walk has just that."""
     row, column = square_at(footing.walls, x_km, y_km)
     return footing.friction[row, column], footing.even_km[row, column]
 
 
-@compiled
+@inner
 def friction_along(footing: Footing, x0: float, y0: float, x1: float, y1: float) -> float:
     """Return the mean cost of a km along a line, or inf if it meets a barrier."""
     walls = footing.walls

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from landscapes.compiling import compiled
+from landscapes.compiling import compiled, inner
 from landscapes.grid import Flags, Floats, Grid, Ints
 
 
@@ -58,7 +58,7 @@ def by_square(square: Ints, count: int) -> tuple[Ints, Ints]:
     return first, np.argsort(square, kind="stable")
 
 
-@compiled
+@inner
 def square_at(walls: Walls, x_km: float, y_km: float) -> tuple[int, int]:
     """Return the row and column of the square nearest to a point."""
     rows, columns = walls.clear_km.shape
@@ -66,7 +66,7 @@ def square_at(walls: Walls, x_km: float, y_km: float) -> tuple[int, int]:
     return row, int(min(max((x_km - walls.west_km) / walls.step_km, 0), columns - 1))
 
 
-@compiled
+@inner
 def in_sight(walls: Walls, x0: float, y0: float, x1: float, y1: float) -> bool:
     """Return whether the straight line between two points touches no wall."""
     dx, dy = x1 - x0, y1 - y0

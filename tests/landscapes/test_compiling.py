@@ -7,9 +7,9 @@ import sys
 import pytest
 
 INNER = """
-from landscapes.compiling import compiled
+from landscapes.compiling import inner
 
-@compiled
+@inner
 def factor():
     return {}
 """

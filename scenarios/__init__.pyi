@@ -1,3 +1,4 @@
+from .experiments.refit import refit_aggregate
 from .figures.viewer.page import Viewer
 from .results.folder import InputError  # from landscapes; a lazy stub needs a relative import
 from .schema.loading import load
@@ -26,6 +27,7 @@ __all__ = [
     "msy",
     "open_result",
     "optimize",
+    "refit_aggregate",
     "reproduce",
     "run",
     "sensitivity",

@@ -11,6 +11,7 @@ from scenarios.cli.experiment import (
     VaryLandscape,
     with_shared_flags,
 )
+from scenarios.cli.options import Refit, refitted
 
 
 @with_shared_flags
@@ -23,6 +24,7 @@ def command(
     replicates: Replicates = 20,
     vary_landscape: VaryLandscape = False,
     collapse_share: CollapseShare = 0.2,
+    refit: Refit = False,
 ) -> None:
     """Compare scenarios on the same seeds, with intervals on their differences.
 
@@ -32,7 +34,7 @@ def command(
 
     shared.perform(
         compare,
-        [shared.load(name) for name in scenarios],
+        [refitted(shared.load(name), refit) for name in scenarios],
         replicates=replicates,
         vary_landscape=vary_landscape,
         collapse_share=collapse_share,

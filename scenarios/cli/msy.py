@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from scenarios.cli.experiment import Replicates, Shared, VaryLandscape, flag, with_shared_flags
-from scenarios.cli.options import ScenarioName
+from scenarios.cli.options import Refit, ScenarioName, refitted
 
 
 @with_shared_flags
@@ -20,16 +20,17 @@ def command(
     ] = False,
     replicates: Replicates = 10,
     vary_landscape: VaryLandscape = False,
+    refit: Refit = False,
 ) -> None:
     """Find the spatial model's maximum sustainable yield, beside the aggregate model's.
 
-    Example: guayule msy plant-1500 --causes --out results/msy
+    Example: guayule msy plant-1500 --refit --causes --out results/msy
     """
     from scenarios.verbs.experiments import msy
 
     shared.perform(
         msy,
-        shared.load(scenario),
+        refitted(shared.load(scenario), refit),
         horizon=horizon,
         risk=risk,
         causes=causes,

@@ -20,6 +20,10 @@ Settings = Annotated[
         "--set", metavar="SECTION.KEY=VALUE", help="Change a parameter of the scenario. Repeatable."
     ),
 ]
+Refit = Annotated[
+    bool,
+    typer.Option("--refit", help="First fit the aggregate model to the scenario's record."),
+]
 Seed = Annotated[int | None, typer.Option("--seed", help="The run's seed.")]
 Plugins = Annotated[
     list[Path] | None,
@@ -48,3 +52,12 @@ def load_scenario(
         changes["seed"] = seed
     announce_compiling()
     return load(name, changes, plugins=plugins or ())
+
+
+def refitted(scenario: "Scenario", refit: bool) -> "Scenario":
+    """Return a scenario as ``--refit`` leaves it."""
+    if not refit:
+        return scenario
+    from scenarios.experiments.refit import refit_aggregate
+
+    return refit_aggregate(scenario)

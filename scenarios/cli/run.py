@@ -12,7 +12,16 @@ import typer
 
 from landscapes.errors import InputError
 from scenarios.cli.console import print_json, progress_bar
-from scenarios.cli.options import Json, Plugins, ScenarioName, Seed, Settings, load_scenario
+from scenarios.cli.options import (
+    Json,
+    Plugins,
+    Refit,
+    ScenarioName,
+    Seed,
+    Settings,
+    load_scenario,
+    refitted,
+)
 
 
 @contextmanager
@@ -42,6 +51,7 @@ def command(
     seed: Seed = None,
     plugins: Plugins = None,
     json: Json = False,
+    refit: Refit = False,
 ) -> None:
     """Run a scenario, and write its tables, maps and report.
 
@@ -52,7 +62,7 @@ def command(
     from scenarios.results.netcdf import check_size
     from scenarios.verbs.run import run
 
-    scenario = load_scenario(name, settings, seed, plugins)
+    scenario = refitted(load_scenario(name, settings, seed, plugins), refit)
     out = out or Path("results", _stem(scenario.origin.name))
     _check_out(out)
     check_size(scenario.landscape.build().grid, len(scenario.years))

@@ -21,6 +21,7 @@ from scenarios.experiments.replicates import (
 from scenarios.experiments.running.jobs import Job
 from scenarios.experiments.running.runner import Runner, Running
 from scenarios.experiments.tasks import COLLAPSE_SHARE, TRACED, measure
+from scenarios.experiments.yields import growth_curves
 from scenarios.schema.scenario import Scenario
 
 MAX_SCENARIOS = 7  # as many as there are colours that every reader can tell apart
@@ -88,6 +89,7 @@ def compare(
             "replicates": pairs,
             "collapse_share": collapse_share,
             "comparison": table.to_dict("records"),
+            "aggregate": [_aggregate(label, one) for label, one in labelled.items()],
             "warnings": _doubts(list(labelled.values())),
         }
         tables = {
@@ -131,6 +133,12 @@ def _comparison(runs: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
             )
     estimates = ["mean", "low", "high", "difference", "difference_low", "difference_high"]
     return pd.DataFrame(rows, columns=["measure", "scenario", *estimates])
+
+
+def _aggregate(label: str, scenario: Scenario) -> dict[str, Any]:
+    curve, _ = growth_curves(scenario)
+    about = {"msy_t": curve.msy_t, "refitted": scenario.aggregate_is_fitted}
+    return {"scenario": label} | curve._asdict() | about
 
 
 def _bands(label: str, scenario: Scenario, annuals: list[dict[str, Any]]) -> pd.DataFrame:

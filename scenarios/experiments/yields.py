@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -12,7 +13,7 @@ from abm.aggregate.curve import GrowthCurve
 from abm.inputs import MAX_YEARS
 from landscapes.errors import InputError
 from landscapes.grid import Floats
-from scenarios.experiments.causes import causes_at_work, shapley, subsets, switched_off
+from scenarios.experiments.causes import causes_at_work, split, subsets, switched_off
 from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.replicates import TAILS, Estimate, check_count, seed_columns, seeds
 from scenarios.experiments.running.jobs import Job
@@ -28,9 +29,6 @@ _SHORTEST_HORIZON, _LONGEST_HORIZON = 100, 2000
 _CURVE_FULLNESS = np.array([0.92, 0.85, 0.8, 0.75, 0.7, 0.6, 0.5, 0.4, 0.25])
 _CURVE_REPLICATES = 3
 _TRIFLE = 1e-4  # of capacity: a quota that only a real obstacle keeps crews from meeting
-GROWTH_LINE = "the aggregate line's other a and K"
-LAW_LINE = "the aggregate model's other growth law, with its a and K"
-REST_LINE = "left with all causes off"
 
 
 def msy(
@@ -44,9 +42,10 @@ def msy(
     curve: bool | None = None,
     **running: Unpack[Running],
 ) -> Outcome:
-    """Find the largest quota that crews deliver every year without mining the stock.
+    """Find the largest quota that lasts a horizon at some risk, and the yield without mining.
 
     A constant quota on full stands takes the place of the scenario's rules on tonnage and effort.
+    Over any horizon it lives partly on the stock. The yield without mining is the rest of it.
 
     Args:
         scenario: A scenario, or its name or path.
@@ -54,13 +53,13 @@ def msy(
         risk: The accepted chance of a shortfall within those years.
         replicates: How many seeds to find the largest quota for.
         vary_landscape: Whether each replicate also has a landscape of its own.
-        causes: Whether to split the gap to the aggregate figure. It takes up to 16 times as long.
+        causes: Whether to split the gap to the aggregate figure. It takes up to 64 times as long.
         curve: Whether to trace yield against stock. By default, if there is an ``out`` to draw in.
         **running: ``out``, ``restart``, ``workers``, ``scheduler`` and ``progress``.
 
     Returns:
-        A summary with ``agents_msy_t`` and ``aggregate_msy_t``, and the tables "replicates",
-        "causes" and "curve".
+        A summary with ``lasting_quota_t``, ``agents_msy_t`` (the yield without mining) and
+        ``aggregate_msy_t``, and the tables "replicates", "causes" and "curve".
     """
     base = as_scenario(scenario)
     if not 0 < risk <= 0.5:
@@ -81,15 +80,14 @@ def msy(
     with Runner("msy", [base], running, expected, variants) as runner:
         found = _search(runner, len(variants), own_seeds, own_t or own.capacity_t / years)
         yields_t = found[..., 0] - found[..., 1].mean(axis=1, keepdims=True)
-        agents = safe_yield(yields_t[0], risk)
         rows = [seed_columns(base, number, keys) for number, keys in enumerate(own_seeds, 1)]
         table = pd.DataFrame(rows).assign(lasting_quota_t=found[0, :, 0], mined_t=found[0, :, 1])
         tables = {"replicates": table.assign(yield_t=yields_t[0])}
         summary: dict[str, Any] = {
-            "agents_msy_t": agents.value,
-            # Wider by the step of the search, within which replicates may all agree.
-            "agents_msy_interval_t": [agents.low / QUOTA_STEP, agents.high * QUOTA_STEP],
+            **_with_errors("lasting_quota", found[0, :, 0], np.zeros(replicates), risk),
+            **_with_errors("agents_msy", found[0, :, 0], found[0, :, 1], risk),
             "aggregate_msy_t": aggregate_t,
+            "aggregate_refitted": base.aggregate_is_fitted,
             "aggregate_a": aggregate.a,
             "aggregate_capacity_t": aggregate.capacity_t,
             "aggregate_growth": aggregate.growth,
@@ -102,7 +100,9 @@ def msy(
             "warnings": _doubts(table, own.a, years),
         }
         if causes:
-            tables["causes"] = _split(at_work, yields_t, risk, aggregate, own)
+            tables["causes"] = split(
+                at_work, yields_t, partial(_quantile, risk=risk), aggregate, own
+            )
             summary["causes"] = tables["causes"].to_dict("records")
         if traced:
             points = pd.DataFrame(runner.values(curve_jobs))
@@ -142,6 +142,29 @@ def safe_yield(yields_t: Floats, risk: float) -> Estimate:
     errors = stats.nct.ppf(TAILS, count - 1, stats.norm.ppf(risk) * math.sqrt(count))
     low, high = np.maximum(yields_t.mean() + errors * stats.sem(yields_t), 0).tolist()
     return Estimate(value, low, high)
+
+
+def _with_errors(name: str, quotas_t: Floats, mined_t: Floats, risk: float) -> dict[str, Any]:
+    """Return the quota at a risk less the mean mined part, with its Monte Carlo errors.
+
+    Both cover the step of the search too, within which replicates may all agree.
+    """
+    count = quotas_t.size
+    value, low, high = safe_yield(quotas_t - mined_t.mean(), risk)
+    error_t = math.nan
+    if count > 1:
+        mining_t = float(stats.sem(mined_t))
+        margin_t = stats.t.ppf(TAILS[1], count - 1) * mining_t
+        low = max(value - math.hypot(value - low, margin_t), 0)
+        high = value + math.hypot(high - value, margin_t)
+        shape = math.sqrt(1 / count + stats.norm.ppf(risk) ** 2 / (2 * (count - 1)))
+        step_t = (QUOTA_STEP - 1) * value / math.sqrt(12)
+        error_t = math.hypot(quotas_t.std(ddof=1) * shape, mining_t, step_t)
+    return {
+        f"{name}_t": value,
+        f"{name}_interval_t": [low / QUOTA_STEP, high * QUOTA_STEP],
+        f"{name}_se_t": error_t,
+    }
 
 
 def _quantile(yields_t: Floats, risk: float) -> Floats:
@@ -201,32 +224,6 @@ def _curve_jobs(own: GrowthCurve, own_seeds: Sequence[dict[str, int]]) -> list[J
         for share in shares.tolist()
         for keys in own_seeds[:_CURVE_REPLICATES]
     ]
-
-
-def _split(
-    at_work: list[str], yields_t: Floats, risk: float, aggregate: GrowthCurve, own: GrowthCurve
-) -> pd.DataFrame:
-    """Return lines that add up to the gap, with jackknife intervals over whole replicates."""
-    aggregate_t, own_t = aggregate.msy_t, own.msy_t
-
-    def lines(drawn_t: Floats) -> list[Any]:
-        safe_t = _quantile(drawn_t, risk)
-        shares = shapley(dict(zip(subsets(at_work), safe_t, strict=True)))
-        return [*(shares[cause] for cause in at_work), own_t - safe_t[-1]]
-
-    count = yields_t.shape[1]
-    gaps_t, margins_t = np.array(lines(yields_t)), math.nan
-    if count > 2:
-        without_one = np.array([lines(np.delete(yields_t, one, axis=1)) for one in range(count)])
-        margins_t = (
-            stats.t.ppf(TAILS[1], count - 1) * math.sqrt(count - 1) * without_one.std(axis=0)
-        )
-    names = [*at_work, REST_LINE]
-    rows = list(zip(names, gaps_t, gaps_t - margins_t, gaps_t + margins_t, strict=True))
-    if aggregate_t != own_t:
-        name = GROWTH_LINE if aggregate.label == own.label else LAW_LINE
-        rows.insert(0, (name, aggregate_t - own_t, math.nan, math.nan))
-    return pd.DataFrame(rows, columns=["cause", "gap_t", "low_t", "high_t"])
 
 
 def _doubts(table: pd.DataFrame, a: float, years: int) -> list[str]:

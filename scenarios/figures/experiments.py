@@ -123,7 +123,8 @@ def yield_curves(outcome: Outcome) -> Figure:
     summary, (aggregate, own) = outcome.summary, growth_curves(outcome.scenario)
     figure = new_figure()
     ax = figure.add_subplot()
-    lines, scale = {aggregate: ("-", "Aggregate")}, outcome.units.plain
+    name = "Aggregate, refitted" if summary["aggregate_refitted"] else "Aggregate"
+    lines, scale = {aggregate: ("-", name)}, outcome.units.plain
     lines.setdefault(own, (":", "With the stands' growth and K"))
     for line, (dashes, name) in lines.items():
         stock_t = np.linspace(0, line.capacity_t, 200)
@@ -135,7 +136,7 @@ def yield_curves(outcome: Outcome) -> Figure:
         points = scale.of(outcome.tables["curve"][["stock_t", "yield_t"]].to_numpy().T)
         ax.plot(*points, "o-", c=AGENTS, label="Spatial, taking a fixed share")
     quota = scale.of(summary["agents_msy_t"])
-    ax.axhline(quota, c=AGENTS, ls="--", lw=1, label="Spatial, largest quota")
+    ax.axhline(quota, c=AGENTS, ls="--", lw=1, label="Spatial, quota without mining")
     interval = scale.of(np.nan_to_num(summary["agents_msy_interval_t"]))
     ax.axhspan(*interval, color=AGENTS, alpha=0.15, lw=0)
     ax.set(xlabel=f"Stock after harvest ({scale.unit})", ylabel=f"Yield ({scale.unit} a year)")

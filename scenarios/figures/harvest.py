@@ -41,7 +41,8 @@ def plot_stock(result: RunData, axes: Panels = None) -> Any:
     agents_t = np.append(annual.stock_start_t.iloc[0], annual.stock_end_t)
     line_t = np.append(result.summary["aggregate"]["initial_t"], annual.aggregate_stock_end_t)
     ax.plot(edges, agents_t / mass.size, color=AGENTS, label="Spatial model")
-    ax.plot(edges, line_t / mass.size, "--", color=AGGREGATE, label="Aggregate model")
+    label = "Aggregate model" + ", refitted" * result.scenario.aggregate_is_fitted
+    ax.plot(edges, line_t / mass.size, "--", color=AGGREGATE, label=label)
     draw_record(ax, result, "stock_start_t", "stock_end_t", scale=mass.size)
     finish(ax, f"Stock of {short(result.units.name)}\n({mass.unit})")
     if len(panels) > 1:

@@ -39,6 +39,8 @@ def headlines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         "Aggregate MSY": f"{mass(line['msy_t']['exact'])} a year "
         + ("(exact)" if own_rate else "(from a borrowed growth rate)"),
     }
+    if line.get("refitted"):
+        lines["Aggregate model"] += f" (refitted to the record: a = {line['a']:.5g})"
     if summary["net_present_value"] is not None:
         lines["Net present value"] = (
             f"{rounded(summary['net_present_value'])} {summary['currency']}"

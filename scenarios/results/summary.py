@@ -89,6 +89,7 @@ def _aggregate(scenario: Scenario, annual: pd.DataFrame, aggregate: Aggregate) -
     )
     return {
         **dict(aggregate),
+        "refitted": scenario.aggregate_is_fitted,
         "final_stock_t": end_t.iloc[-1],
         **_first("first_shortfall", int(short[0]) + 1 if short.size else None, scenario),
         "msy_t": curve.msy_figures_t(),

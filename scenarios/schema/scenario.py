@@ -101,6 +101,11 @@ class Scenario(Setup):
         points = self.observations.points
         return [p for p in points if p.years[0] in self.years and p.years[-1] in self.years]
 
+    @property
+    def aggregate_is_fitted(self) -> bool:
+        """Whether the aggregate model has a growth factor of its own that is marked as fitted."""
+        return "aggregate.a" in self.fitted and self.aggregate.a is not None
+
     def typed(self, place: Place, value: Any) -> Any:
         """Return a key's value as its user gave it, such as "300 individuals"."""
         return self._typed[place].given if place in self._typed else value

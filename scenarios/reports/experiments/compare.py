@@ -5,9 +5,10 @@ from typing import Any
 
 from scenarios.experiments.measures import MEASURES
 from scenarios.experiments.outcome import Outcome
+from scenarios.reports.aggregate import fairness, origin
 from scenarios.reports.page import Picture, Section
 from scenarios.results.recorder import simulate
-from scenarios.results.rounding import count, with_interval
+from scenarios.results.rounding import count, figure, with_interval
 from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
 
@@ -57,4 +58,20 @@ def sections(
     return [
         Section("Through the years", pictures=[years]),
         Section("On the ground", [one], pictures=[ground], viewer=viewer.fragment()),
+        _aggregates(outcome, scenarios),
     ]
+
+
+def _aggregates(outcome: Outcome, scenarios: Mapping[str, Scenario]) -> Section:
+    plain = outcome.units.plain
+    rows = [
+        [
+            one["scenario"],
+            f"a = {one['a']:.5g}, {origin(scenarios[one['scenario']])}",
+            figure(plain.of(one["msy_t"])),
+        ]
+        for one in outcome.summary["aggregate"]
+    ]
+    header = ["Scenario", "Aggregate model", f"Its MSY, {plain.unit} a year"]
+    notes = [note for note in dict.fromkeys(map(fairness, scenarios.values())) if note]
+    return Section("The aggregate model in the dotted lines", notes, table=[header, *rows])

@@ -1,7 +1,10 @@
 """The report of the sustainable yield."""
 
+import math
+
 from scenarios.experiments.outcome import Outcome
 from scenarios.experiments.yields import growth_curves
+from scenarios.reports.aggregate import fairness, origin
 from scenarios.reports.page import Picture, Section
 from scenarios.results.rounding import figure, with_interval
 
@@ -11,6 +14,7 @@ _CURVES = (
     "when the stock falls, so it can yield more than a quota."
 )
 _GAP = ("gap_t", "low_t", "high_t")
+_ALONE = ("alone_t", "alone_low_t", "alone_high_t")
 _CAUSES = (
     "The bars add up to the gap. Each cause has its Shapley value: the yield gained by "
     "switching it off, as a mean over every order of switching. Lines are 95% intervals."
@@ -24,12 +28,28 @@ def title(outcome: Outcome) -> str:
 
 def lead(outcome: Outcome) -> str:
     """Return the finding."""
-    summary, units = outcome.summary, outcome.units
+    summary, units, scenario = outcome.summary, outcome.units, outcome.scenario
+    sentences = (
+        f"A quota of {units.plain(summary['lasting_quota_t'])} of {units.name} a year lasts "
+        f"{summary['horizon_years']} years, with a {100 * summary['risk']:g}% risk of falling "
+        f"short. Without mining the stock, the yield is {units.plain(summary['agents_msy_t'])}. "
+        f"The aggregate model, {origin(scenario)}, gives "
+        f"{units.plain(summary['aggregate_msy_t'])}.",
+        "" if scenario.aggregate_is_fitted else fairness(scenario),
+        _largest_cause(outcome),
+    )
+    return " ".join(filter(None, sentences))
+
+
+def _largest_cause(outcome: Outcome) -> str:
+    """Name the cause whose removal gains most, if that gain stands clear of chance."""
+    lines = [line for line in outcome.summary.get("causes", ()) if line["alone_low_t"] > 0]
+    if not lines:
+        return ""
+    most = max(lines, key=lambda line: line["alone_t"])
     return (
-        f"The crews can deliver {units.plain(summary['agents_msy_t'])} of {units.name} a year "
-        f"without mining the stock, with a risk of at most {100 * summary['risk']:g}% of falling "
-        f"short within {summary['horizon_years']} years. The aggregate model gives "
-        f"{units.plain(summary['aggregate_msy_t'])}."
+        f"The largest cause of lost yield is {most['cause']}: without it alone, crews would "
+        f"deliver {outcome.units.plain(most['alone_t'])} more."
     )
 
 
@@ -37,38 +57,82 @@ def table(outcome: Outcome) -> list[list[str]]:
     """Return the main table, header first."""
     summary, plain = outcome.summary, outcome.units.plain
     aggregate, _ = growth_curves(outcome.scenario)
-    yields_t = (summary["agents_msy_t"], *summary["agents_msy_interval_t"])
-    agents = with_interval(*map(plain.of, yields_t))
-    lines = [
-        [f"Gap: {line['cause']}", with_interval(*(plain.of(line[key]) for key in _GAP))]
-        for line in summary.get("causes", ())
-    ]
+
+    def spatial(label: str, name: str) -> list[str]:
+        yields_t = (summary[f"{name}_t"], *summary[f"{name}_interval_t"])
+        return [f"Spatial: {label}", with_interval(*map(plain.of, yields_t))]
+
+    lasts = f"{summary['horizon_years']} years at a {100 * summary['risk']:g}% risk"
     return [
-        ["Sustainable yield", f"{plain.unit} a year (95% interval)"],
+        ["Sustainable yield", f"{plain.unit} a year (95% Monte Carlo interval)"],
         [
-            f"Aggregate: {aggregate.label}, a = {aggregate.a:g}",
+            f"Aggregate: {aggregate.label}, a = {aggregate.a:g}, {origin(outcome.scenario)}",
             figure(plain.of(summary["aggregate_msy_t"])),
         ],
-        *lines,
-        ["Spatial model", agents],
+        *(
+            [f"Gap: {line['cause']}", _cell(outcome, line, _GAP)]
+            for line in summary.get("causes", ())
+        ),
+        spatial("yield without mining", "agents_msy"),
+        spatial(f"quota that lasts {lasts}", "lasting_quota"),
     ]
+
+
+def _cell(outcome: Outcome, line: dict[str, float], keys: tuple[str, ...]) -> str:
+    return with_interval(*(outcome.units.plain.of(line[key]) for key in keys))
 
 
 def sections(outcome: Outcome) -> list[Section]:
     """Return the yield curves, the causes of the gap and the method."""
     from scenarios.figures import experiments as draw
 
-    summary, tables, plain = outcome.summary, outcome.tables, outcome.units.plain
+    summary, plain = outcome.summary, outcome.units.plain
     curves = Picture("yield-curve", draw.yield_curves(outcome), _CURVES)
-    found = [Section("Yield against stock", pictures=[curves])]
-    if "causes" in tables:
-        causes = Picture("causes", draw.gap_by_cause(tables["causes"], plain), _CAUSES)
-        found.append(Section("Causes of the gap", pictures=[causes]))
     method = (
         f"Each of {summary['replicates']} replicates starts with full stands and finds, to 1%, the "
-        f"largest quota with no shortfall in {summary['horizon_years']} years. In the middle third "
-        f"of those runs the stock still fell by {plain(summary['mined_t'])} a year on average, "
-        "which is taken off. The yield is the quantile of the replicates at the risk, taking them "
-        "to be normal. Its interval covers chance and the 1%, but no doubt about parameters."
+        f"largest quota with no shortfall in {summary['horizon_years']} years. The quota that "
+        "lasts is their quantile at the risk, taking them to be normal. In the middle third of "
+        f"those runs the stock still fell by {plain(summary['mined_t'])} a year on average. The "
+        "yield without mining is the quota less that. The intervals cover chance and the 1%, but "
+        "no doubt about parameters."
     )
-    return [*found, Section("Method", [method])]
+    if summary["replicates"] > 1:
+        method += (
+            f" The Monte Carlo standard errors are {plain(summary['lasting_quota_se_t'])} for the "
+            f"quota and {plain(summary['agents_msy_se_t'])} for the yield."
+        )
+    causes = [_causes(outcome)] if "causes" in summary else []
+    return [Section("Yield against stock", pictures=[curves]), *causes, Section("Method", [method])]
+
+
+def _causes(outcome: Outcome) -> Section:
+    from scenarios.figures import experiments as draw
+
+    summary, plain = outcome.summary, outcome.units.plain
+    even_t, aggregate_t = summary["aggregate_msy_at_agents_a_t"], summary["aggregate_msy_t"]
+    words = [
+        f"If they were one stock, thinned evenly, these stands would yield {plain(even_t)} a year. "
+        f"The crews get {plain(summary['agents_msy_t'])}. The table shows what they would gain if "
+        "one cause were removed and all else stayed as it is."
+    ]
+    if even_t != aggregate_t:
+        words.append(
+            f"The aggregate model gives {plain(aggregate_t)}, as it grows differently. That is the "
+            "figure's first bar, and is no effect of space."
+        )
+    if "stock.a" in outcome.scenario.fitted:
+        words.append(
+            "The stands' growth was fitted with every cause at work, and makes up for them in "
+            "part. A model fitted without one would have other growth, so these gains do not say "
+            "how far that model's yield would differ."
+        )
+    rows = [
+        [line["cause"].capitalize(), _cell(outcome, line, _ALONE)]
+        for line in summary["causes"]
+        if not math.isnan(line["alone_t"])
+    ]
+    header = ["Removed alone", f"Gain, {plain.unit} a year (95% interval)"]
+    picture = Picture("causes", draw.gap_by_cause(outcome.tables["causes"], plain), _CAUSES)
+    return Section(
+        "Causes of the gap", words, table=[header, *rows] * bool(rows), pictures=[picture]
+    )

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from landscapes.kinds.cedros import Cedros
+from scenarios.reports.aggregate import fairness
 from scenarios.reports.headlines import first_shortfall
 from scenarios.results.data import RunData
 from scenarios.results.rounding import count, rounded, span
@@ -109,6 +110,10 @@ class Findings:
         if self.summary["first_shortfall_year"] is not None:
             text += " Only the aggregate model meets every year's demand."
         return text
+
+    def which_aggregate(self) -> str:
+        """Say whether the aggregate model was fitted as the spatial one was."""
+        return fairness(self.result.scenario)
 
     def against_record(self) -> list[str]:
         """Say where each model meets the record, and what such agreement is worth."""

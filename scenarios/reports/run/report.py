@@ -91,7 +91,8 @@ def _main_sections(result: RunData) -> list[Section]:
     say = Findings(result)
     has_roughness = access.is_uneven(result) and "roughness" in result.annual
     question = filter(None, [result.scenario.description])
-    brief = [*question, say.outcome(), _MODELS, say.against_aggregate(), *say.against_record()]
+    compared = f"{say.against_aggregate()} {say.which_aggregate()}".strip()
+    brief = [*question, say.outcome(), _MODELS, compared, *say.against_record()]
     brief += [_SYNTHETIC] if result.landscape.synthetic else []
     cautions = Cautions.of_run(result)
     sections = [

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from abm.aggregate.anderson import years_to_exhaustion
 from scenarios import InputError, load, msy, run
 from scenarios.experiments.causes import causes_at_work, shapley, subsets
-from scenarios.experiments.yields import safe_yield
+from scenarios.experiments.yields import _with_errors, safe_yield
 
 
 def exact(a, capacity_t=606_000):
@@ -27,6 +28,9 @@ def test_a_short_horizon_does_not_count_mined_stock(mixed):
     found = msy(mixed, horizon=45, replicates=1, workers=1)
     assert found.tables["replicates"].lasting_quota_t[0] > 1.2 * 29_157
     assert 0.95 * 29_157 < found.summary["agents_msy_t"] < 29_157
+    lasting_t = found.summary["lasting_quota_t"]
+    assert years_to_exhaustion(606_000, 0.99 * lasting_t, 1.2124, 606_000) > 45
+    assert years_to_exhaustion(606_000, 1.02 * lasting_t, 1.2124, 606_000) <= 45
     assert "too few" in found.summary["warnings"][0]
 
 
@@ -58,16 +62,19 @@ def test_the_causes_add_up_to_the_gap(guayule, tiny_file, tmp_path, no_pages):
     flags = "--set stock.a=2 --set aggregate.a=1.8 --set harvesters.behaviour=perfect-knowledge"
     flags += " --set ecology.weather=none --horizon 30 --replicates 1 --causes --workers 1 --json"
     summary = json.loads(guayule("msy", tiny_file, *flags.split(), "--out", tmp_path / "o").stdout)
-    growth, uneven, travel, rest = summary["causes"]
-    assert (uneven["cause"], travel["cause"]) == ("uneven stands", "travel and access")
+    growth, uneven, access, travel, rest = summary["causes"]
+    names = [line["cause"].split()[0] for line in (uneven, access, travel)]
+    assert names == ["uneven", "access", "travel"]
     assert growth["gap_t"] == pytest.approx(exact(1.8, 10_000) - exact(2, 10_000))
-    assert abs(rest["gap_t"]) < 0.03 * exact(2, 10_000) < travel["gap_t"]
+    assert abs(rest["gap_t"]) < 0.03 * exact(2, 10_000) < access["gap_t"]
+    assert access["alone_t"] > 2 * abs(travel["alone_t"])
     gap_t = summary["aggregate_msy_t"] - summary["agents_msy_t"]
     assert sum(line["gap_t"] for line in summary["causes"]) == pytest.approx(gap_t)
 
 
 def test_causes_that_are_off_are_skipped(tiny, mixed):
-    assert len(causes_at_work(tiny)) == 4
+    assert len(causes_at_work(tiny)) == 5
+    assert len(causes_at_work(load(tiny, {"harvesters.hardest_ease": 1}))) == 4
     assert causes_at_work(mixed) == []
 
 
@@ -88,6 +95,15 @@ def test_the_interval_covers_the_true_quantile():
     truth = stats.norm.ppf(0.1, 100, 5)
     found = [safe_yield(row, 0.1) for row in np.random.default_rng(1).normal(100, 5, (300, 10))]
     assert np.mean([low < truth < high for _, low, high in found]) == pytest.approx(0.95, abs=0.03)
+
+
+def test_the_standard_error_is_the_spread_between_experiments():
+    rng = np.random.default_rng(1)
+    found = [
+        _with_errors("y", rng.normal(100, 5, 10), rng.normal(10, 4, 10), 0.1) for _ in range(200)
+    ]
+    spread_t = np.std([one["y_t"] for one in found])
+    assert np.mean([one["y_se_t"] for one in found]) == pytest.approx(spread_t, rel=0.12)
 
 
 @pytest.mark.parametrize("options", [{"risk": 10}, {"risk": 0}, {"horizon": 3}, {"horizon": 10**6}])

@@ -35,10 +35,11 @@ def prepare(scenario: Scenario) -> Callable[[], float]:
     staffing = scenario.harvesters
     hauling = model.markets.routes(np.ones(1, bool), None).haul_pace
     reach, count = model.access.reach, len(model.landscape.ground)
-    first = np.cumsum([0, *(most_in_reach(reach, camp) for camp in range(count))])
+    count_stands, list_stands = numba.njit(most_in_reach), numba.njit(gather)
+    first = np.cumsum([0, *(count_stands(reach, camp) for camp in range(count))])
     stand_of, pace = np.empty(first[-1], np.uint32), np.empty(first[-1])
     for camp in range(count):
-        gather(reach, camp, stand_of, pace, first[camp])
+        list_stands(reach, camp, stand_of, pace, first[camp])
     arguments = (
         np.array(opening_t),
         model.annual.set_index("year").worker_days[years].to_numpy() / staffing.crew_size,

@@ -57,6 +57,9 @@ def command(
 
     Example: guayule run cedros-history --set harvesters.crew_size=5 --out results/history
     """
+    # On import Mesa searches every loaded module for each frame of the stack, so it comes first.
+    import mesa  # noqa: F401
+
     from scenarios.reports.cautions import Cautions
     from scenarios.reports.headlines import headlines
     from scenarios.results.netcdf import check_size

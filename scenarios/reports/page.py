@@ -3,22 +3,14 @@
 import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import jinja2
-
 if TYPE_CHECKING:
+    from jinja2 import Environment
     from matplotlib.figure import Figure
-
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("scenarios.reports"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
 
 
 @dataclass(frozen=True)
@@ -59,12 +51,29 @@ def write_page(
         (folder / "figures").mkdir(exist_ok=True)
         (folder / "figures" / f"{picture.name}.png").write_bytes(png)
         images[picture.name] = "data:image/png;base64," + base64.b64encode(png).decode()
-    html = _TEMPLATES.get_template(template).render(
-        title=title,
-        lead=lead,
-        sections=sections,
-        images=images,
-        version=version("guayule"),
-        **context,
+    html = (
+        _templates()
+        .get_template(template)
+        .render(
+            title=title,
+            lead=lead,
+            sections=sections,
+            images=images,
+            version=version("guayule"),
+            **context,
+        )
     )
     (folder / "report.html").write_text(html, encoding="utf-8")
+
+
+@cache
+def _templates() -> "Environment":
+    import jinja2  # here, so that a command that writes no page never loads it
+
+    return jinja2.Environment(
+        loader=jinja2.PackageLoader("scenarios.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )

@@ -8,7 +8,6 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-import xlrd
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from landscapes.errors import InputError, suggest
@@ -62,6 +61,8 @@ def _zipped(data: bytes, path: Path) -> _Book:
 
 def _xls(data: bytes) -> _Book:
     """Calamine would give a blank for an error, and trust the sizes that the file states."""
+    import xlrd  # slow to load, and seldom needed
+
     book = xlrd.open_workbook(file_contents=data, ragged_rows=True, logfile=io.StringIO())
 
     def value(cell: Any) -> Cell:

@@ -50,12 +50,13 @@ class Result(RunData):
 
     def _draw(self, folder: Path, figures: bool, animate: bool) -> None:
         # Imported here, so that a run without pictures never loads Matplotlib.
-        from scenarios.figures.film import Film
-        from scenarios.reports.run.report import write_report
-
         if figures:
+            from scenarios.reports.run.report import write_report
+
             write_report(self, folder)
         if animate:
+            from scenarios.figures.film import Film
+
             Film(self).write_gif(folder / "depletion.gif")
 
     def explore(self, *others: "Result", labels: Sequence[str] = ()) -> "Viewer":

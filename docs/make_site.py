@@ -26,6 +26,7 @@ SETTINGS = {
     "html_show_copyright": False,
     "myst_heading_anchors": 4,
     "highlight_language": "text",
+    "suppress_warnings": ["misc.highlighting_failure"],  # CSV has no colouring
     "napoleon_use_ivar": True,
     "autodoc_member_order": "bysource",
     "autodoc_typehints": "description",
@@ -69,6 +70,8 @@ def signatures() -> str:
         lines += [package, "-" * len(package), ""]
         for name in module.__all__:
             thing = getattr(module, name)
+            if package != "guayule" and getattr(guayule, name, None) is thing:
+                continue
             if isclass(thing):
                 lines += [f".. autoclass:: {package}.{name}", "   :members:"]
                 lines += ["   :inherited-members:"] * (thing is guayule.Result)
@@ -111,6 +114,8 @@ def main() -> int:
     for folder in ("docs", "examples"):
         shutil.copytree(ROOT / folder, SOURCE / folder)
     shutil.copy(ROOT / "CITATION.cff", SOURCE)
+    for page in SOURCE.rglob("*.md"):
+        page.write_bytes(page.read_bytes().replace(b"../README.md", b"../index.md"))
     pages = {
         "conf.py": "\n".join(f"{key} = {value!r}" for key, value in SETTINGS.items()),
         "CREDITS.md": "---\norphan: true\n---\n" + (ROOT / "CREDITS.md").read_text("utf-8"),

@@ -34,7 +34,9 @@ class Simulation(HarvestModel):
         rng: int | None = None,
         **kwargs: Any,  # Mesa's SolaraViz knows it only by this name
     ) -> None:
-        scenario = self._own_setup if setup is None else setup
+        named = kwargs.pop("scenario", None)  # from Mesa 3.5 on, Reset passes one of Mesa's own
+        own = named if isinstance(named, Scenario | str | PathLike) else self._own_setup
+        scenario = own if setup is None else setup
         if scenario is None:
             raise InputError('Simulation needs a scenario, as in Simulation("plant-1500").')
         changes = kwargs if rng is None else {"seed": rng} | kwargs

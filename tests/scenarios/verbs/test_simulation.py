@@ -66,8 +66,9 @@ def test_a_branch_keeps_the_past_and_can_be_run_again(small):
 
 def test_mesas_reset_gives_the_same_scenario_afresh(small):
     model = stepped(small().build(), 2)
+    mesas_own = {"scenario": model.scenario} if hasattr(model, "scenario") else {}
     for one in (model, pickle.loads(pickle.dumps(model))):
-        again = one.__class__()  # as SolaraViz does, with its model_params
+        again = one.__class__(**mesas_own)  # as SolaraViz does, with its model_params
         assert stepped(again, 2).annual.equals(model.annual)
     assert stepped(model.__class__(**{"harvest.shrub_t": 5}), 1).annual.harvest_t[0] == 5
 

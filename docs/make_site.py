@@ -10,7 +10,7 @@ from pathlib import Path
 import guayule
 from scenarios.figures.panels import settle
 from scenarios.figures.style import new_figure, to_png
-from scenarios.schema.catalogue import bundled, bundled_paths
+from scenarios.schema.catalogue import bundled, bundled_paths, is_made_up
 
 ROOT = Path(__file__).parents[1]
 SOURCE, SITE = ROOT / "build" / "site-source", ROOT / "build" / "site"
@@ -24,6 +24,7 @@ SETTINGS = {
     "html_title": "guayule",
     "html_extra_path": ["extra"],
     "html_show_copyright": False,
+    "html_show_search_summary": False,  # a browser will not fetch them from a folder
     "myst_heading_anchors": 4,
     "highlight_language": "text",
     "suppress_warnings": ["misc.highlighting_failure"],  # CSV has no colouring
@@ -87,18 +88,20 @@ def gallery() -> str:
     """Run each bundled scenario, and return a page of their maps, each with a viewer's page."""
     (SOURCE / "maps").mkdir()
     parts = ["# Gallery", "Each bundled scenario, in one run. `guayule run NAME` repeats it."]
-    for name, question in bundled().items():
+    questions = bundled()
+    # The history and the other regions come before the variations on Cedros.
+    for name in sorted(
+        questions, key=lambda name: (name != "cedros-history", not is_made_up(name))
+    ):
         result, figure = guayule.run(guayule.load(name)), new_figure()
         years = result.scenario.years
-        guayule.plot_depletion(
-            result, figure, years=[years[len(years) * n // 4 - 1] for n in (1, 2, 4)]
-        )
+        guayule.plot_depletion(result, figure, years=[years[len(years) // 8], years[-1]])
         (SOURCE / "maps" / f"{name}.png").write_bytes(to_png(settle(figure)))
         result.explore().save(SOURCE / "extra" / "explore" / f"{name}.html")
         toml = bundled_paths()[name].read_text(encoding="utf-8")
         parts += [
             f"## {name}",
-            f'{question} <a href="explore/{name}.html">Explore its map</a>.',
+            f'{questions[name]} <a href="explore/{name}.html">Explore its map</a>.',
             f"![Depletion in {name}](maps/{name}.png)",
             f"<details><summary>Its scenario file</summary>\n\n```toml\n{toml}```\n\n</details>",
         ]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -72,7 +71,7 @@ class Workforce:
         self.earnings: Floats = np.zeros(total)
         self.ties: Ints = np.zeros((total, staffing.acquaintances), np.intp)
         self.agents: dict[int, Harvester] = {}
-        self.unique_ids = count(1)
+        self.unique_ids = iter(range(1, total + 1))  # unlike itertools.count, it can be pickled
         self.hired: Ints = np.zeros(0, np.intp)
         self.last_out = self.hired  # the crews of the latest trip, in whichever year it was
 

@@ -94,7 +94,10 @@ class Simulation(HarvestModel):
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         twin = memo[id(self)] = object.__new__(type(self))
-        for fixed in (self.setup, self.landscape, self.landscape.ground, self.zones):
+        ground, zones = self.landscape.ground, self.zones
+        # What never changes is shared. A copied array would be writable, which Numba compiles anew.
+        arrays = (*vars(ground).values(), zones.of_stand)
+        for fixed in (self.setup, self.landscape, ground, zones, *arrays):
             memo[id(fixed)] = fixed
         twin.__dict__.update(copy.deepcopy(vars(self), memo))
         return twin

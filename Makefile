@@ -4,13 +4,22 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 
-.PHONY: demo test lint bench calibrate theory findings reference docs
+.PHONY: demo test floors lint bench calibrate theory findings reference docs
 
 demo: $(VENV)/.core
 	$(BIN)/guayule run cedros-history --out results/cedros-history
 
 test: $(VENV)/.all
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
+# Every command, on the oldest libraries that pyproject.toml allows. It needs uv and Python 3.11.
+floors: FLOORS ?= $(VENV)-floors
+floors:
+	uv venv --quiet --allow-existing --python 3.11 $(FLOORS)
+	uv pip compile --quiet --python $(FLOORS) --resolution lowest-direct --only-binary :all: \
+		--extra all pyproject.toml | uv pip sync --quiet --python $(FLOORS) -
+	uv pip install --quiet --python $(FLOORS) --no-deps --editable .
+	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/numba $(FLOORS)/bin/python .ci/smoke.py $(STEPS)
 
 lint: $(VENV)/.all
 	$(BIN)/ruff check .

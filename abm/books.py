@@ -6,14 +6,22 @@ import pandas as pd
 from abm.crews.days import Orders
 from abm.economy.accounts import Accounts
 from abm.stock.stands import Stands
+from landscapes.errors import InputError
 from landscapes.grid import Floats
 from landscapes.zones import Zones
+
+MAX_ROWS = 5_000_000
 
 
 class Books:
     """A row a year for each of some names."""
 
-    def __init__(self, kind: str, names: tuple[str, ...]) -> None:
+    def __init__(self, kind: str, names: tuple[str, ...], years: range) -> None:
+        if len(names) * len(years) > MAX_ROWS:
+            raise InputError(
+                f"{kind}s: {len(names):,} of them for {len(years):,} years pass the limit of "
+                f"{MAX_ROWS:,} rows in {kind}s.csv. Merge some, or lower end_year."
+            )
         self.kind, self.names = kind, names
         self._years: dict[int, dict[str, Floats]] = {}
 

@@ -11,7 +11,7 @@ from abm.crews.access import Access
 from abm.crews.hiring import Workforce
 from abm.crews.learning.places import Places
 from abm.economy.accounts import Accounts
-from abm.economy.markets import Markets
+from abm.economy.markets import Markets, check_hauls
 from abm.economy.quota_market import QuotaMarket
 from abm.inputs import Setup
 from abm.ledger import Ledger
@@ -44,6 +44,7 @@ class HarvestModel(mesa.Model):
         weather, self.rng, surveys = np.random.default_rng(setup.seed).spawn(3)
         self.setup = setup
         self.year = setup.start_year
+        check_hauls(len(setup.markets), setup.landscape.size().stands)
         plantations = tuple(sorted(setup.plantations.items()))
         self.landscape, fields = add_plantations(setup.landscape.build(), plantations)
         no_zones = Zones((), np.zeros(len(self.landscape.ground), np.intp))
@@ -56,8 +57,8 @@ class HarvestModel(mesa.Model):
         stock_t = self.stands.total_t
         self.workforce = Workforce(self, setup.harvesters, self.access.guess_kg(), self.rng)
         self.ledger = Ledger(setup.aggregate, setup.stock.curve(self.landscape), stock_t)
-        self.zone_books = Books("zone", self.zones.labels if setup.zones else ())
-        self.market_books = Books("market", tuple(self.markets.places))
+        self.zone_books = Books("zone", self.zones.labels if setup.zones else (), setup.years)
+        self.market_books = Books("market", tuple(self.markets.places), setup.years)
         setting = Setting(self.landscape, self.markets, self.zones, setup.years)
         self.manager = Manager(
             setup.all_rules(), setting, setup.survey, self.stands, self.access.ease, surveys

@@ -1,28 +1,62 @@
 """How functions are compiled."""
 
 import inspect
+import pickle
 import zlib
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.serialize import dumps
 from numba.extending import is_jitted
 
 _INNER: list[Callable[..., Any]] = []
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
+class _Sealed(CompileResultCacheImpl):
+    """Machine code with a checksum, since damaged code would be run as it is."""
+
+    def reduce(self, result: Any) -> tuple[int, bytes]:
+        packed = dumps(super().reduce(result))
+        return zlib.crc32(packed), packed
+
+    def rebuild(self, context: Any, sealed: tuple[int, bytes]) -> Any:
+        seal, packed = sealed
+        if zlib.crc32(packed) != seal:
+            return None
+        return super().rebuild(context, pickle.loads(packed))
+
+
+class _Cache(FunctionCache):
+    """Numba's cache, but a damaged file or a full disk costs only the time to compile."""
+
+    _impl_class = _Sealed
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can raise any kind
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, result)
+
+
 def compiled(function: Function, **options: bool) -> Function:
     """Compile a function on first use, and keep the machine code if anywhere is writable."""
     # Numba names its files after the function, and would not notice a change to one it calls.
     function.__qualname__ += f"_{_source_stamp(function):08x}"
-    jit = partial(numba.njit, function, error_model="numpy", no_cfunc_wrapper=True, **options)
-    try:
-        return cast(Function, jit(cache=True))
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return cast(Function, jit())
+    jitted = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+    with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
+        jitted._cache = _Cache(function)
+    return cast(Function, jitted)
 
 
 def lean(function: Function) -> Function:

@@ -19,6 +19,15 @@ _FARTHEST_KM = 2000
 _SLIVERS = 0.001  # of the capacity
 
 
+def check_stands(count: int, cell_km: float) -> None:
+    """Refuse more stands than a run could hold."""
+    if count > MAX_STANDS:
+        raise InputError(
+            f"landscape.cell_km = {cell_km:g} gives {count:,} stands, and the limit is "
+            f"{MAX_STANDS:,}. Use larger cells."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Ground:
     """What is fixed about the stands, as flat arrays with one entry for each.
@@ -59,11 +68,7 @@ class Ground:
     @classmethod
     def on(cls, grid: Grid, cell: Ints, area_ha: Any, capacity_t: Any, roughness: Any) -> Self:
         """Return stands in some cells of a grid. A single number stands for every cell."""
-        if cell.size > MAX_STANDS:
-            raise InputError(
-                f"landscape.cell_km = {grid.cell_km:g} gives {cell.size:,} stands, and the limit "
-                f"is {MAX_STANDS:,}. Use larger cells."
-            )
+        check_stands(cell.size, grid.cell_km)
         values = (np.full(cell.shape, value, float) for value in (area_ha, capacity_t, roughness))
         return cls(cell, *grid.centres_km(cell), *values)
 

@@ -14,6 +14,7 @@ from landscapes.zones import zone_name
 if TYPE_CHECKING:
     from landscapes.gis import Source
 
+MAX_MARKETS = 5000  # the ways to each take some 20 ms to find
 _SECTION = "landscape.markets"
 # By the key of a market that each stands for. A shapefile cuts names at ten letters.
 _FIELDS = {
@@ -51,6 +52,11 @@ class MarketMap(MapFile):
 
 
 def _names(source: "Source", features: pd.DataFrame) -> list[str]:
+    if len(features) > MAX_MARKETS:
+        raise source.error(
+            f"it holds {len(features):,} markets, and the limit is {MAX_MARKETS:,}. Merge those "
+            "that lie close together."
+        )
     fields = [str(field) for field in features if field != "geometry"]
     if source.field is None:
         fields = [field for field in fields if field.lower() in ("name", "nombre")][:1]

@@ -25,6 +25,8 @@ NO_ZONE = "(no zone)"  # what tables call the stands in no zone
 _NAME_FIELDS = ("zone", "zona", "name", "nombre", "nom", "nome")
 _MOST_OVERLAP = 0.01  # of the smaller zone: any less comes of edges drawn twice
 _MOST_LISTED = 8
+_MOST_NEIGHBOURS = 10  # pairs for each zone. On a map they have 3, or 4 with corners
+_PAIRS_AT_ONCE = 1_000_000
 
 
 def zone_name(value: Any) -> Any:
@@ -162,12 +164,30 @@ def _names(source: "Source", features: "DataFrame") -> list[str]:
     return names
 
 
+def _meeting(source: "Source", shapes: "GeoSeries") -> Ints:
+    """Return the pairs of zones that touch or overlap. In a heap of them, every pair would."""
+    import shapely
+
+    polygons = np.asarray(shapes.array)
+    tree, step = shapely.STRtree(polygons), max(_PAIRS_AT_ONCE // len(polygons), 1)
+    pairs, room = [], _PAIRS_AT_ONCE // 100 + _MOST_NEIGHBOURS * len(polygons)
+    for start in range(0, len(polygons), step):
+        own, other = tree.query(polygons[start : start + step], "intersects")
+        pairs.append(np.array([own + start, other])[:, own + start < other])
+        if (room := room - pairs[-1].shape[1]) < 0:
+            counts = np.bincount(own)
+            raise source.error(
+                f"its zones overlap in heaps: '{shapes.index[start + counts.argmax()]}' meets "
+                f"{counts.max() - 1:,} others. A stand can be in only one zone."
+            )
+    return np.hstack(pairs)
+
+
 def _check_overlaps(source: "Source", shapes: "GeoSeries", cell_m2: float) -> None:
     import shapely
 
     polygons = np.asarray(shapes.array)
-    pairs = shapely.STRtree(polygons).query(polygons, "intersects")
-    pairs = pairs[:, pairs[0] < pairs[1]]
+    pairs = _meeting(source, shapes)
     shared_m2 = shapely.area(shapely.intersection(*polygons[pairs]))
     share = shared_m2 / shapely.area(polygons)[pairs].min(axis=0)
     refused = share > _MOST_OVERLAP

@@ -10,8 +10,23 @@ from abm.crews.days import Routes
 from abm.crews.settings import Staffing
 from abm.economy.market_settings import Plant
 from landscapes.compiling import compiled
+from landscapes.errors import InputError
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
+from landscapes.market_points import MAX_MARKETS
+
+MAX_HAULS = 100_000_000  # 2.4 GB
+
+
+def check_hauls(markets: int, stands: int) -> None:
+    """Refuse more markets than there is time or memory for."""
+    most = min(MAX_MARKETS, MAX_HAULS // max(stands, 1))
+    if markets > most:
+        raise InputError(
+            f"markets: there are {markets:,}, and the limit is {most:,}: {MAX_MARKETS:,} in all, "
+            f"and {MAX_HAULS:,} hauls from a stand to a market. Merge markets that lie close "
+            "together, or raise landscape.cell_km."
+        )
 
 
 class Prices(NamedTuple):
@@ -32,6 +47,7 @@ class Markets:
     """Each market's place and demand, and the haul to it from every stand."""
 
     def __init__(self, landscape: Landscape, markets: dict[str, Plant], staffing: Staffing) -> None:
+        check_hauls(len(markets), len(landscape.ground))
         self.landscape, self.settings = landscape, list(markets.values())
         self.places = {
             name: market.locate(landscape, f"markets.{name}") for name, market in markets.items()

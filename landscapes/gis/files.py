@@ -18,6 +18,7 @@ from typing import TypeVar
 
 from landscapes.gis.source import Source
 from landscapes.reading.decoding import decode
+from landscapes.reading.snapshot import held
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 # Real maps pack tenfold or so; deflate can reach a thousandfold.
@@ -101,28 +102,34 @@ def marked_encoding(start: bytes) -> str | None:
 
 def files_of(source: Source) -> list[Path]:
     """Return every file that reading a source uses, its own first."""
-    path = _local_file(source)
-    if path.suffix.lower() in _ARCHIVES:
-        return [path]
-    return list(_parts_on_disk(source).values())
+    return _files(_held_file(source))
 
 
 @contextmanager
 def opened(source: Source) -> Iterator[MapFile]:
     """Yield a source's map, unzipped if need be, in a folder that lasts for the block."""
-    path = _local_file(source)
+    path = _held_file(source)
     with TemporaryDirectory(prefix="guayule-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         if path.suffix.lower() in _ARCHIVES:
-            source, main = _unzip(source, folder)
+            source, main = _unzip(source, path, folder)
         else:
             main = path
-            for ending, part in _parts_on_disk(source).items():
+            for ending, part in _parts_on_disk(path).items():
                 _link(part, folder / f"map{ending}")
         kind = _BY_SUFFIX[main.suffix.lower()]
         file = MapFile(source, kind, folder / f"map{kind.suffixes[0]}", main.stem)
         _check_content(file)
         yield file
+
+
+def _held_file(source: Source) -> Path:
+    path = held(Path(source.path), lambda: _files(_local_file(source)))
+    return _local_file(replace(source, path=path))
+
+
+def _files(path: Path) -> list[Path]:
+    return [path] if path.suffix.lower() in _ARCHIVES else list(_parts_on_disk(path).values())
 
 
 def _local_file(source: Source) -> Path:
@@ -143,8 +150,7 @@ def _local_file(source: Source) -> Path:
     return path
 
 
-def _parts_on_disk(source: Source) -> dict[str, Path]:
-    path = Path(source.path)
+def _parts_on_disk(path: Path) -> dict[str, Path]:
     stem = path.stem.lower()
     beside = (other for other in path.parent.iterdir() if other.name.lower().startswith(stem))
     return _parts(path, filter(Path.is_file, beside))
@@ -177,9 +183,9 @@ def _link(part: Path, link: Path) -> None:
         shutil.copyfile(part, link)
 
 
-def _unzip(source: Source, folder: Path) -> tuple[Source, PurePath]:
+def _unzip(source: Source, path: Path, folder: Path) -> tuple[Source, PurePath]:
     try:
-        with zipfile.ZipFile(source.path) as archive:
+        with zipfile.ZipFile(path) as archive:
             members = {
                 PurePosixPath(member.filename.replace("\\", "/")): member
                 for member in archive.infolist()
@@ -187,7 +193,7 @@ def _unzip(source: Source, folder: Path) -> tuple[Source, PurePath]:
             }
             source, main = _choose_member(source, members)
             parts = {ending: members[name] for ending, name in _parts(main, members).items()}
-            _check_packing(source, list(parts.values()))
+            _check_packing(source, list(parts.values()), path.stat().st_size)
             for ending, member in parts.items():
                 with archive.open(member) as packed, (folder / f"map{ending}").open("wb") as plain:
                     shutil.copyfileobj(packed, plain)
@@ -211,12 +217,11 @@ def _choose_member(source: Source, names: Iterable[PurePosixPath]) -> tuple[Sour
     return replace(source, layer=None), by_name[chosen]
 
 
-def _check_packing(source: Source, members: list[zipfile.ZipInfo]) -> None:
+def _check_packing(source: Source, members: list[zipfile.ZipInfo], packed: int) -> None:
     # zipfile stops at the declared size, but only for these two methods before taking the memory.
     if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
         raise source.error("the zip is packed by an unusual method. Unzip it first.")
     size = sum(member.file_size for member in members)
-    packed = Path(source.path).stat().st_size
     limit = min(MAX_UNPACKED_BYTES, max(_HARMLESS_BYTES, MAX_PACKING * packed))
     if size > limit:
         raise source.error(

@@ -4,14 +4,21 @@ from abc import abstractmethod
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from landscapes.grid import MAX_CELLS
 from landscapes.kinds.labels import read_places
 from landscapes.kinds.obstacles import with_obstacles
-from landscapes.landscape import Landscape
+from landscapes.landscape import Landscape, check_stands
 from landscapes.parameters import Part, parameter, refuse
 from landscapes.places import MapFile
+
+
+class Size(NamedTuple):
+    """What can be told of a landscape before it is made."""
+
+    cells: int
+    stands: int  # about as many, or 0 if only reading a map would tell
 
 
 class LandscapeKind(Part):
@@ -53,6 +60,10 @@ class LandscapeKind(Part):
         return tuple((stat.st_mtime_ns, stat.st_size) for stat in stats)
 
     @abstractmethod
+    def size(self) -> Size:
+        """Return how large the landscape will be, without making it."""
+
+    @abstractmethod
     def lay_out(self) -> Landscape:
         """Make the landscape."""
 
@@ -72,6 +83,7 @@ class Generated(LandscapeKind):
 
 @lru_cache(maxsize=2)
 def _build(kind: LandscapeKind, _file_stamps: Hashable) -> Landscape:
+    check_stands(kind.size().stands, kind.cell_km)
     landscape = kind.lay_out()
     if kind.barriers or kind.travel_cost:
         landscape = with_obstacles(landscape, kind.barriers, kind.travel_cost)

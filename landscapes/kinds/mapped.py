@@ -1,6 +1,9 @@
 """A landscape read from a user's own maps."""
 
+import math
 import warnings
+from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any
 
 import geopandas as gpd
@@ -9,7 +12,7 @@ import numpy as np
 from landscapes.errors import InputError
 from landscapes.fields import sample
 from landscapes.grid import Floats, Grid
-from landscapes.kinds.base import LandscapeKind
+from landscapes.kinds.base import LandscapeKind, Size
 from landscapes.kinds.obstacles import fill_gaps
 from landscapes.kinds.roads import RoadMap
 from landscapes.landscape import Ground, Landscape
@@ -46,11 +49,14 @@ class Mapped(LandscapeKind, ShrubMap):
     def __hash__(self) -> int:
         return ShrubMap.__hash__(self)
 
+    def size(self) -> Size:
+        return Size(math.prod(_grid(self, self.file_stamps()).shape), 0)
+
     def lay_out(self) -> Landscape:
         from landscapes import gis
 
         source = self.source("landscape")
-        grid = gis.grid_for(source, self.cell_km)
+        grid = _grid(self, self.file_stamps())
         capacity_t, area_ha = gis.read_shrub(source, grid)
         region, outline = np.ones(grid.shape, bool), None
         if self.region:
@@ -109,3 +115,10 @@ class Mapped(LandscapeKind, ShrubMap):
                 )
             elevation_m = fill_gaps(elevation_m)
         return Terrain(lattice, elevation_m, roads)
+
+
+@lru_cache(maxsize=2)
+def _grid(kind: Mapped, _file_stamps: Hashable) -> Grid:
+    from landscapes.gis import grid_for
+
+    return grid_for(kind.source("landscape"), kind.cell_km)

@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from landscapes.fields import lognormal, random_field, ranks
 from landscapes.grid import Floats, Grid, Ints
-from landscapes.kinds.base import Generated, check_size
+from landscapes.kinds.base import Generated, Size, check_size
 from landscapes.landscape import Ground, Landscape
 from landscapes.parameters import parameter, refuse
 from landscapes.terrain import Terrain
@@ -41,10 +41,17 @@ class Patchy(Generated):
             raise refuse("a cell must be smaller than the region.", "cell_km", "radius_km")
         return self
 
+    @property
+    def _half(self) -> int:
+        return math.ceil(self.radius_km / self.cell_km - 1e-9)
+
+    def size(self) -> Size:
+        stands = self.cover * math.pi * (self.radius_km / self.cell_km) ** 2
+        return Size((2 * self._half) ** 2, int(stands))
+
     def draw(self, crs: str | None, terrain: Terrain | None, plant: str) -> Landscape:
         """Return the circle and its stands."""
-        half = math.ceil(self.radius_km / self.cell_km - 1e-9)
-        cell_m = self.cell_km * 1000
+        half, cell_m = self._half, self.cell_km * 1000
         grid = Grid(-half * cell_m, half * cell_m, cell_m, 2 * half, 2 * half, crs)
         outline = gpd.GeoSeries([shapely.Point(0, 0)], crs=crs).buffer(1000 * self.radius_km, 64)
         region = np.hypot(grid.x_m, grid.y_m[:, None]) <= 1000 * self.radius_km

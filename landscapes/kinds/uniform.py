@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from landscapes.grid import Grid
-from landscapes.kinds.base import Generated, check_size
+from landscapes.kinds.base import Generated, Size, check_size
 from landscapes.landscape import Ground, Landscape
 from landscapes.parameters import parameter
 from landscapes.terrain import Terrain
@@ -37,8 +37,15 @@ class Uniform(Generated):
         check_size(self.side_km, self.cell_km)
         return self
 
+    @property
+    def _across(self) -> int:
+        return math.ceil(self.side_km / self.cell_km - 1e-9)
+
+    def size(self) -> Size:
+        return Size(self._across**2, self._across**2)
+
     def lay_out(self) -> Landscape:
-        across = math.ceil(self.side_km / self.cell_km - 1e-9)
+        across = self._across
         half_m = across * self.cell_km * 500
         grid = Grid(-half_m, half_m, self.cell_km * 1000, across, across)
         capacity_t = self.capacity_t / across**2

@@ -8,6 +8,7 @@ from importlib import import_module
 import typer
 
 from landscapes.errors import InputError
+from scenarios.cli.console import inert, say, tolerate_any_encoding
 from scenarios.cli.readings import telling_readings
 
 # Each is a module of this package with a function named `command`.
@@ -49,23 +50,30 @@ for _name in COMMANDS:
 
 def main() -> None:
     """Run the command line."""
-    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    tolerate_any_encoding()
+    warnings.formatwarning = lambda message, *_, **__: inert(f"Warning: {message}\n")
     # As an exception, a polite kill lets half-written folders be cleared away.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:
         with telling_readings(quiet="--json" in sys.argv):
             app(prog_name="guayule")
     except InputError as error:
-        typer.echo(f"Error: {error}", err=True)
+        say(f"Error: {error}", err=True)
         sys.exit(2)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        typer.echo(f"Error: {place}{error.strerror or error}", err=True)
+        say(f"Error: {place}{error.strerror or error}", err=True)
+        sys.exit(2)
+    except MemoryError:
+        say(
+            "Error: this needs more memory than there is. Try larger cells or fewer crews.",
+            err=True,
+        )
         sys.exit(2)
     except Exception as error:
         from scenarios.schema.plugins import users_fault
 
         if not (message := users_fault(error)):
             raise
-        typer.echo(f"Error: {message}", err=True)
+        say(f"Error: {message}", err=True)
         sys.exit(2)

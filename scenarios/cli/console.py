@@ -1,5 +1,10 @@
 """What commands print: results on standard output, progress on standard error."""
 
+import codecs
+import io
+import re
+import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -7,12 +12,48 @@ from typing import Any
 
 import typer
 
+# What a terminal would obey: all controls but tab and new line, and those that reverse text.
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_STAND_INS = {"−": "-", "–": "-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "×": "x", "±": "+/-"}
+
+
+def say(text: object = "", *, err: bool = False) -> None:
+    """Print a line, to standard error if ``err``."""
+    typer.echo(inert(str(text)), err=err)  # noqa: TID251
+
+
+def inert(text: str) -> str:
+    """Return text with its control characters spelt out, as users' files may hold any."""
+    return _CONTROL.sub(lambda found: _escaped(found[0]), text)
+
+
+def tolerate_any_encoding() -> None:
+    """Have standard output and error spell out the characters that their encoding lacks."""
+    codecs.register_error("guayule", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="guayule")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    if greek := re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(letter, "")):
+        plain = greek[1].title() if letter.isupper() else greek[1].lower()
+    return _STAND_INS.get(letter) or plain * letter.isalnum() or _escaped(letter), error.start + 1
+
+
+def _escaped(letter: str) -> str:
+    return letter.encode("unicode_escape").decode()
+
 
 def print_json(value: Any) -> None:
     """Print one JSON value."""
     from scenarios.results.text import to_json
 
-    typer.echo(to_json(value))
+    say(to_json(value))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -21,10 +62,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     from rich.console import Console
     from rich.table import Column, Table
 
-    columns = [Column(name, overflow="fold") for name in header]
+    columns = [Column(inert(name), overflow="fold") for name in header]
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*map(inert, row))
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 200
@@ -54,7 +95,12 @@ def announce_compiling() -> None:
         def on_start(self, event: Any) -> None:
             if not self.said:
                 self.said = True
-                typer.echo("Compiling the model. Later runs start sooner.", err=True)
+                later = "Later runs start sooner."
+                if not event.data["dispatcher"].stats.cache_path:
+                    later = (
+                        "To do so only once, set NUMBA_CACHE_DIR to a folder that you can write."
+                    )
+                say(f"Compiling the model. {later}", err=True)
 
         def on_end(self, event: Any) -> None:
             pass

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from landscapes.errors import InputError
-from scenarios.cli.console import print_json, print_table, progress_bar
+from scenarios.cli.console import print_json, print_table, progress_bar, say
 from scenarios.cli.options import Json, Plugins, Seed, Settings, load_scenario
 
 if TYPE_CHECKING:
@@ -70,12 +70,12 @@ class Shared:
         if self.json:
             print_json(found.summary)
         else:
-            typer.echo(f"{found}\n")
+            say(f"{found}\n")
             print_table(found._shown[0], found._shown[1:])
         for warning in found.summary["warnings"]:
-            typer.echo(f"Warning: {warning}", err=True)
+            say(f"Warning: {warning}", err=True)
         if self.out is not None:
-            typer.echo(f"Wrote {self.out / 'report.html'}", err=True)
+            say(f"Wrote {self.out / 'report.html'}", err=True)
         if found.summary["failed_runs"]:
             raise typer.Exit(1)
 
@@ -143,6 +143,6 @@ def _progress(label: str) -> Iterator[Callable[[int, int], None]]:
             move(done, total)
             if to_log and time.monotonic() - logged > _LOG_EVERY_S:
                 logged = time.monotonic()
-                typer.echo(f"{label}: {done:,} of {total:,}", err=True)
+                say(f"{label}: {done:,} of {total:,}", err=True)
 
         yield show

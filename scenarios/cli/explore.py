@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from scenarios.cli.console import say
 from scenarios.cli.options import Plugins, ScenarioName, Seed, Settings, load_scenario
 from scenarios.cli.readings import telling_readings
 
@@ -36,7 +37,7 @@ def command(
             # Faults in its maps or rules end the command, and no tab waits for the compiler.
             scenario.build_bare().step()
         server.offer(scenario)
-        typer.echo(f"The dashboard is at {server.address} (Ctrl-C ends it).")
+        say(f"The dashboard is at {server.address} (Ctrl-C ends it).")
         if not no_browser:  # a text browser would not return until it is closed
             Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
         server.serve_forever()

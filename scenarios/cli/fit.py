@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from landscapes.errors import InputError
-from scenarios.cli.console import print_json, print_table
+from scenarios.cli.console import print_json, print_table, say
 from scenarios.cli.options import Json, Plugins
 
 
@@ -152,16 +152,16 @@ def command(
         print_json(found.summary())
     else:
         report = import_module(f"scenarios.reports.{'stochastic' if process_error else 'fit'}")
-        typer.echo(report.lead(found))
+        say(report.lead(found))
         for title, table, paragraphs, _ in report.passages(found):
-            typer.echo(f"\n{title}")
+            say(f"\n{title}")
             print_table(table[0], table[1:])
             for paragraph in paragraphs:
-                typer.echo(paragraph)
+                say(paragraph)
     for warning in found.warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+        say(f"Warning: {warning}", err=True)
     if out is not None:
-        typer.echo(f"Wrote {out / 'report.html'}", err=True)
+        say(f"Wrote {out / 'report.html'}", err=True)
 
 
 def _initial(text: str | None) -> Any:

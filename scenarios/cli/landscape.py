@@ -8,7 +8,7 @@ import typer
 
 from landscapes.errors import InputError
 from landscapes.reading.units import counted_in
-from scenarios.cli.console import print_json
+from scenarios.cli.console import print_json, say
 from scenarios.cli.options import Json
 
 if TYPE_CHECKING:
@@ -173,7 +173,7 @@ def _print_reading(found: "Survey", source: "Source", written: list[Path]) -> No
         "Wrote": ", ".join(map(str, written)),
     }
     for label, text in lines.items():
-        typer.echo(f"{label:<12}{text}")
+        say(f"{label:<12}{text}")
 
 
 def _total(found: "Survey", source: "Source") -> str:

@@ -3,9 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from scenarios.cli.console import print_json, print_table, progress_bar
+from scenarios.cli.console import print_json, print_table, progress_bar, say
 from scenarios.cli.experiment import flag
 from scenarios.cli.options import Json, Plugins, ScenarioName, Seed, Settings, load_scenario
 
@@ -49,11 +47,11 @@ def command(
     if json:
         print_json(found.summary)
     else:
-        typer.echo(found)
+        say(found)
         for header, *rows in found._shown:
-            typer.echo()
+            say()
             print_table(header, rows)
         for note in found._notes:
-            typer.echo(f"\n{note}")
+            say(f"\n{note}")
     if out is not None:
-        typer.echo(f"Wrote {out / 'report.html'} and {out / 'scenario.toml'}", err=True)
+        say(f"Wrote {out / 'report.html'} and {out / 'scenario.toml'}", err=True)

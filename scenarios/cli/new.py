@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from landscapes.errors import InputError
-from scenarios.cli.console import print_json
+from scenarios.cli.console import print_json, say
 from scenarios.cli.options import Json, Plugins, Seed, Settings, load_scenario
 
 
@@ -57,4 +57,4 @@ def command(
     if json:
         print_json({"path": path})
     else:
-        typer.echo(f"Wrote {path}. Edit it, then: guayule run {path}")
+        say(f"Wrote {path}. Edit it, then: guayule run {path}")

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import typer
-
 from landscapes.reading.record import collecting
+from scenarios.cli.console import say
 from scenarios.reports.readings import reading_lines
 
 
@@ -15,7 +14,7 @@ def telling_readings(*, quiet: bool = False) -> Iterator[None]:
 
     def tell() -> None:
         if readings and not quiet:
-            typer.echo("\n".join(["", *reading_lines(readings)]))
+            say("\n".join(["", *reading_lines(readings)]))
 
     with collecting() as readings:
         try:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from scenarios.cli.console import print_json, print_table
+from scenarios.cli.console import print_json, print_table, say
 from scenarios.cli.options import Json
 
 
@@ -29,14 +29,14 @@ def command(
     else:
         for source, group in groupby(findings, key=lambda finding: finding.source):
             own = list(group)
-            typer.echo(source)
+            say(source)
             print_table(HEADER, map(cells, own))
             for finding in own:
                 if finding.status == "erratum":
-                    typer.echo(f"Erratum. {finding.quantity}: {finding.reason}")
-            typer.echo()
-        typer.echo(f"{CHECKS}\n{tally(findings)}")
+                    say(f"Erratum. {finding.quantity}: {finding.reason}")
+            say()
+        say(f"{CHECKS}\n{tally(findings)}")
     if out is not None:
-        typer.echo(f"Wrote {out / 'report.html'}", err=True)
+        say(f"Wrote {out / 'report.html'}", err=True)
     if any(finding.status == "mismatch" for finding in findings):
         raise typer.Exit(1)

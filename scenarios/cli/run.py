@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from landscapes.errors import InputError
-from scenarios.cli.console import print_json, progress_bar
+from landscapes.reading.snapshot import snapshot
+from scenarios.cli.console import print_json, progress_bar, say
 from scenarios.cli.options import (
     Json,
     Plugins,
@@ -37,6 +36,7 @@ def _seldom_collecting() -> Iterator[None]:
 
 
 @_seldom_collecting()
+@snapshot()
 def command(
     name: ScenarioName,
     out: Annotated[
@@ -62,41 +62,32 @@ def command(
 
     from scenarios.reports.cautions import Cautions
     from scenarios.reports.headlines import headlines
+    from scenarios.results.folder import check_replaceable
     from scenarios.results.netcdf import check_size
     from scenarios.verbs.run import run
 
-    scenario = refitted(load_scenario(name, settings, seed, plugins), refit)
+    scenario = load_scenario(name, settings, seed, plugins)
     out = out or Path("results", _stem(scenario.origin.name))
-    _check_out(out)
-    check_size(scenario.landscape.build().grid, len(scenario.years))
+    check_replaceable(out)
+    check_size(scenario.landscape.size().cells, len(scenario.years))
+    scenario = refitted(scenario, refit)
     with progress_bar("Running") as progress:
         result = run(scenario, progress=progress)
     with progress_bar("Writing"):
         result.save(out, figures=not no_figures, animate=animate)
 
     for warning in Cautions.of_run(result).lines():
-        typer.echo(f"Warning: {warning}", err=True)
+        say(f"Warning: {warning}", err=True)
     if json:
         print_json(result.summary)
         return
-    typer.echo(scenario.title)
+    say(scenario.title)
     written = ("Wrote", str(out)) if no_figures else ("Report", str(out / "report.html"))
     for label, text in [*headlines(result.summary), written]:
-        typer.echo(f"  {label:<20}{text}")
+        say(f"  {label:<20}{text}")
 
 
 def _stem(name: str) -> str:
     """Every result's file is scenario.toml, so such a file goes by its folder's name."""
     path = Path(name)
     return (path.resolve().parent.name if path.name == "scenario.toml" else "") or path.stem
-
-
-def _check_out(out: Path) -> None:
-    from scenarios.results.folder import check_replaceable
-
-    check_replaceable(out)
-    parent = next(folder for folder in out.resolve().parents if folder.exists())
-    if not parent.is_dir():
-        raise InputError(f"--out {out}: {parent} is a file, so it cannot hold a folder.")
-    if not os.access(parent, os.W_OK | os.X_OK):
-        raise InputError(f"--out {out}: you may not write in {parent}. Give another folder.")

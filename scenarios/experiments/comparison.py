@@ -22,6 +22,7 @@ from scenarios.experiments.running.jobs import Job
 from scenarios.experiments.running.runner import Runner, Running
 from scenarios.experiments.tasks import COLLAPSE_SHARE, TRACED, measure
 from scenarios.experiments.yields import growth_curves
+from scenarios.results.recorder import check_stand_years
 from scenarios.schema.scenario import Scenario
 
 MAX_SCENARIOS = 7  # as many as there are colours that every reader can tell apart
@@ -65,6 +66,8 @@ def compare(
     options = {"collapse_share": collapse_share, "traced": True}
     jobs, rows = [], []
     for place, (label, scenario) in enumerate(labelled.items()):
+        if running.get("out") is not None:  # the report maps one run of each
+            check_stand_years(scenario.landscape.size().stands, len(scenario.years))
         paired = scenario.model_copy(update={"seed": first.seed})
         for number, keys in enumerate(seeds(paired, replicates, vary_landscape), 1):
             jobs.append(Job(measure, keys, options, place))

@@ -57,4 +57,8 @@ def check_measure(name: str, scenario: Scenario) -> None:
 
 def estimate(name: str, values: ArrayLike) -> Estimate:
     """Return a measure's mean over replicates, with the interval that suits it."""
-    return chance_of(values) if MEASURES[name].is_chance else mean_of(values)
+    if MEASURES[name].is_chance:
+        return chance_of(values)
+    mean = mean_of(values)
+    # Only money can be negative. Cutting off the impossible keeps the interval's coverage.
+    return mean._replace(low=0.0) if mean.low < 0 and not MEASURES[name].is_money else mean

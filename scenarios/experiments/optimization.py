@@ -9,11 +9,11 @@ import pandas as pd
 from landscapes.errors import InputError, suggest
 from landscapes.grid import Floats
 from scenarios.experiments.draws import AnyDraws, Draws
-from scenarios.experiments.measures import check_measure
+from scenarios.experiments.measures import check_measure, estimate
 from scenarios.experiments.outcome import AnyScenario, Outcome, as_scenario, conclude
 from scenarios.experiments.policy_search import SETTLED, Climb
 from scenarios.experiments.ranges import Bounds, Range, keys_at, ranges_of
-from scenarios.experiments.replicates import chance_of, check_count, check_share, mean_of, seeds
+from scenarios.experiments.replicates import chance_of, check_count, check_share, seeds
 from scenarios.experiments.running.jobs import Job
 from scenarios.experiments.running.runner import Runner, Running
 from scenarios.experiments.tasks import COLLAPSE_SHARE, measure
@@ -98,7 +98,7 @@ def optimize(
         best = {key: winner[key] for key in vary}
         figures = runner.values([Job(measure, best | keys, options) for keys in fresh])
         again = pd.concat([pd.DataFrame(fresh), pd.DataFrame(figures)], axis=1)
-        mean, chance = mean_of(again[goal]), chance_of(again.collapsed | again.fell_short)
+        mean, chance = estimate(goal, again[goal]), chance_of(again.collapsed | again.fell_short)
         summary = {
             "best": best,
             "objective": goal,

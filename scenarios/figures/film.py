@@ -17,6 +17,7 @@ from scipy import ndimage
 
 from scenarios.figures.blocks import Blocks
 from scenarios.figures.depletion import DEPLETION_LABEL, Moment
+from scenarios.figures.lettering import LetteredFigure
 from scenarios.figures.maps import (
     FIELD_COLOUR,
     KEY_IN,
@@ -64,8 +65,8 @@ class Film:
         self.blocks, frame = Blocks(landscape), frame_km(landscape)
         map_in = _WIDTH_IN * frame.height / frame.width
         height_in = map_in + KEY_IN
-        under = Figure((_WIDTH_IN, height_in), DPI)
-        over = Figure((_WIDTH_IN, height_in), DPI, facecolor="none")
+        under = LetteredFigure((_WIDTH_IN, height_in), DPI)
+        over = LetteredFigure((_WIDTH_IN, height_in), DPI, facecolor="none")
         place = (0, KEY_IN / height_in, 1, map_in / height_in)
 
         ax = under.add_axes(place)

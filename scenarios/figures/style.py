@@ -9,6 +9,8 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from scenarios.figures.lettering import LetteredFigure, no_warning_for_each_letter
+
 # Okabe and Ito's palette.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 AGENTS, AGGREGATE, RECORD, MUTED = PALETTE[0], PALETTE[1], "#000000", "#8C8C8C"
@@ -32,13 +34,13 @@ _STYLE: Any = {
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw in the house style, as a ``with`` block or as the decorator ``@house_style()``."""
-    with mpl.rc_context(_STYLE):
+    with mpl.rc_context(_STYLE), no_warning_for_each_letter():
         yield
 
 
 def new_figure(width_in: float = 7.5, height_in: float = 4.2) -> Figure:
     """Return a figure that needs no window and is freed like any other object."""
-    return Figure(figsize=(width_in, height_in), dpi=DPI, layout="constrained")
+    return LetteredFigure(figsize=(width_in, height_in), dpi=DPI, layout="constrained")
 
 
 @house_style()

@@ -13,6 +13,7 @@ from landscapes.errors import InputError, suggest
 from landscapes.grid import Flags, Floats, Ints
 from landscapes.landscape import Landscape
 from landscapes.reading.record import LATEST
+from landscapes.reading.snapshot import held
 from landscapes.reading.units import OwnUnit
 from landscapes.reading.words import listed, quoted
 from landscapes.zones import Zones, zone_name
@@ -48,7 +49,7 @@ def read_records(
     own_unit: OwnUnit,
 ) -> Records:
     """Return the records that fall within a run's years. Runs with equal inputs read them once."""
-    stat = file.file.stat()
+    stat = held(file.file).stat()
     stamp = stat.st_mtime_ns, stat.st_size
     records = _read(file.identity, stamp, landscape, zones, tuple(markets), own_unit)
     if file.end_year is not None:

@@ -28,9 +28,8 @@ ATTRIBUTES = {
 _CHUNK_SIDE = 64
 
 
-def check_size(grid: Grid, years: int) -> None:
+def check_size(cells: int, years: int) -> None:
     """Refuse a run whose maps would be too large to store."""
-    cells = grid.rows * grid.columns
     if cells * years > MAX_CELL_YEARS:
         raise InputError(
             f"stock.nc would hold {cells:,} cells for {years:,} years, past the limit of "

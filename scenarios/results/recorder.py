@@ -61,6 +61,8 @@ def simulate(
     scenario: Scenario, maps: bool = True, progress: Callable[[int, int], None] | None = None
 ) -> RunData:
     """Run a scenario through all its years."""
+    if maps:
+        check_stand_years(scenario.landscape.size().stands, len(scenario.years))
     recorder = Recorder(scenario, scenario.build_bare(), maps)
     total = len(scenario.years)
     for done in range(1, total + 1):
@@ -83,13 +85,18 @@ def _crews(workforce: Workforce, year: int) -> np.ndarray:
     return crews
 
 
-def _empty_history(model: HarvestModel) -> StandHistory:
-    years, stands = len(model.setup.years), len(model.landscape.ground)
+def check_stand_years(stands: int, years: int) -> None:
+    """Refuse a run whose maps would be too large to keep."""
     if years * stands > MAX_STAND_YEARS:
         raise InputError(
             f"Maps of {stands:,} stands for {years:,} years pass the limit of {MAX_STAND_YEARS:,} "
             "stand-years. Raise landscape.cell_km or lower end_year."
         )
+
+
+def _empty_history(model: HarvestModel) -> StandHistory:
+    years, stands = len(model.setup.years), len(model.landscape.ground)
+    check_stand_years(stands, years)
     return StandHistory(
         initial_t=model.stands.stock_t.copy(),
         stock_t=np.zeros((years, stands)),

@@ -22,7 +22,7 @@ from scenarios.results.text import write_csv, write_json
 def saving(result: RunData, folder: Path) -> Iterator[Path]:
     """Write a run's data and yield the draft folder, which is put in place if all goes well."""
     grid = result.landscape.grid
-    check_size(grid, len(result.history.stock_t))
+    check_size(grid.rows * grid.columns, len(result.history.stock_t))
     for path, _ in map_checksums(result.scenario).items() ^ result.map_checksums.items():
         raise InputError(
             f"{path} has changed since the run, so the saved scenario would not repeat it. "

@@ -4,16 +4,20 @@ import filecmp
 import re
 import shutil
 import sys
+from collections.abc import Iterator
 from functools import lru_cache, reduce
 from operator import getitem
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
 from landscapes.errors import InputError
+from landscapes.parameters import Parameters
 from landscapes.places import MapFile
+from landscapes.reading.snapshot import held
 from scenarios.checksums import checksum
+from scenarios.records.settings import RecordsFile
 from scenarios.schema.borrowing import is_elsewhere
 from scenarios.schema.plugins import users_parts
 from scenarios.schema.scenario import Scenario
@@ -53,17 +57,41 @@ def write_scenario(scenario: Scenario, folder: Path, name: str = "scenario.toml"
     return folder / name
 
 
-def map_files(scenario: Scenario) -> dict[tuple[str, ...], list[Path]]:
-    """Return the files of a scenario's maps and records, by the keys of their sections."""
-    records: dict[tuple[str, ...], list[Path]] = (
-        {("records",): [scenario.records.file]} if scenario.records else {}
-    )
-    maps = {keys: section for keys, section in walk(scenario) if isinstance(section, MapFile)}
-    if not maps:
-        return records
-    from landscapes.gis import files_of
+class NamedFile(NamedTuple):
+    """A section with a key ``file``: a map, the records, or a plug-in with data of its own."""
 
-    return {keys: files_of(one.source(".".join(keys))) for keys, one in maps.items()} | records
+    keys: tuple[str, ...]
+    section: Parameters
+    path: Path
+
+    @property
+    def is_plugins(self) -> bool:
+        """Whether a user's own code reads it."""
+        return not isinstance(self.section, MapFile | RecordsFile)
+
+    def parts(self) -> list[Path]:
+        """Return where it is read from, with any side-cars after it."""
+        if not isinstance(self.section, MapFile):
+            return [held(self.path)]
+        from landscapes.gis import files_of
+
+        return files_of(self.section.source(".".join(self.keys)))
+
+
+def named_files(scenario: Scenario) -> Iterator[NamedFile]:
+    """Yield each file that a scenario's runs read. Its tables have been read already."""
+    for keys, section in walk(scenario):
+        path = dict(section).get("file")
+        # A behaviour's keys are kept as they were given.
+        if isinstance(path, Path) or (isinstance(path, str) and section.model_extra):
+            named = NamedFile(keys, section, Path(path))
+            if not named.is_plugins or held(named.path).is_file():
+                yield named
+
+
+def map_files(scenario: Scenario) -> dict[tuple[str, ...], list[Path]]:
+    """Return the parts of those files, by the keys of their sections."""
+    return {named.keys: named.parts() for named in named_files(scenario)}
 
 
 def map_checksums(scenario: Scenario) -> dict[Path, str]:

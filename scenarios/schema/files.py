@@ -1,13 +1,13 @@
 """Finding and reading scenario files, and the files that they name."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from landscapes.errors import InputError, suggest
 from landscapes.spellings import spellings
+from scenarios.schema import toml
 from scenarios.schema.catalogue import bundled_paths
 from scenarios.schema.scenario import SCENARIO_FORMAT
 from scenarios.tables import decode
@@ -15,9 +15,7 @@ from scenarios.tables import decode
 MAX_BYTES = 16_000_000
 # Text pasted from a page or a letter brings spaces that look plain, and marks of no width.
 _STRING_OR_ODD_SPACE = re.compile(
-    r"""("{3}(?:[^\\]|\\.)*?(?:"{3,5}|\Z)|'{3}.*?(?:'{3,5}|\Z)"""
-    r"""|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*'?|#[^\n]*)"""
-    r"|[\xa0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff]",
+    rf"({toml.STRING_OR_COMMENT})|[\xa0\u2000-\u200f\u202f\u205f\u2060\u3000\ufeff]",
     re.DOTALL,
 )
 _BACKSLASH_FIX = 'In a path, write / for each backslash, as in "data/stands.gpkg".'
@@ -124,9 +122,9 @@ def _read(path: Path) -> dict[str, Any]:
     text = re.sub(r"\r\n?", "\n", decode(path.read_bytes(), path))
     text = _STRING_OR_ODD_SPACE.sub(lambda found: found[1] or " " * found[0].isspace(), text)
     try:
-        table = tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{path}: its lists or tables are nested too deeply.") from None
+        table = toml.parse(text, path)
+    except InputError:
+        raise
     except ValueError as error:
         raise InputError(f"{path}: this is not valid TOML: {error}.{_hint(text, error)}") from None
     version = table.pop("format", 1)  # a file that does not say has the first format

@@ -1,6 +1,5 @@
 """From a name or a file to a checked scenario."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -11,6 +10,7 @@ from pydantic import ValidationError
 from landscapes.errors import InputError
 from landscapes.reading.record import collecting
 from scenarios.checksums import checksum
+from scenarios.schema import toml
 from scenarios.schema.borrowing import is_elsewhere
 from scenarios.schema.files import Layer, read_layers, with_paths
 from scenarios.schema.merging import Patch, Table, merge, nest
@@ -49,7 +49,8 @@ def load(
         origin = Origin(layers[-1].label)
     if changes:
         label = f"{origin.name} as changed"
-        layers.append(Layer(label, with_paths(nest(changes), Path(), label)))
+        toml.check_depth(nested := nest(changes), label)
+        layers.append(Layer(label, with_paths(nested, Path(), label)))
     sources = trace(origin.sources, layers[isinstance(scenario, Scenario) :])
     table: Table = {}
     with collecting() as readings:
@@ -78,8 +79,8 @@ def parse_value(text: str) -> Any:
     if text.strip().lower() == "none":
         return None
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
+        return toml.parse(f"value = {text}", "--set")["value"]
+    except ValueError:
         return text.strip()
 
 

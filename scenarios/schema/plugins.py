@@ -26,9 +26,13 @@ def load_plugin(path: Path) -> None:
     """Run a user's file, so that the parts in it register their names."""
     if not path.is_file():
         raise InputError(f"--plugin: there is no file {path}.")
-    source = decode(path.read_bytes(), path)
+    run_plugin(str(path), decode(path.read_bytes(), path))
+
+
+def run_plugin(path: str, source: str) -> None:
+    """Run a plug-in's source, and keep it for workers, as its file may yet be edited."""
     module = ModuleType(PREFIX + hashlib.sha256(source.encode()).hexdigest()[:16])
-    module.__file__ = str(path)
+    vars(module).update(__file__=path, __source__=source)
     sys.modules[module.__name__] = module
     try:
         exec(compile(source, path, "exec"), vars(module))
@@ -67,7 +71,9 @@ def users_fault(error: BaseException) -> str | None:
     """Return an error as the plug-in's line that it came from, or None if none was involved."""
     for frame, number in reversed(list(traceback.walk_tb(error.__traceback__))):
         if frame.f_globals.get("__name__", "").startswith(PREFIX):
-            place = traceback.FrameSummary(frame.f_code.co_filename, number, frame.f_code.co_name)
+            line = frame.f_globals["__source__"].split("\n")[number - 1 : number]
             cause = f"{type(error).__name__}: {error}"
-            return f"{place.filename}, line {number}: {cause}\n    {place.line}"
+            return (
+                f"{frame.f_code.co_filename}, line {number}: {cause}\n    {''.join(line).strip()}"
+            )
     return None

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from landscapes.errors import InputError
 from landscapes.reading.decoding import decode
+from landscapes.reading.snapshot import held
 from landscapes.reading.words import quoted
 from scenarios.tables import limits
 from scenarios.tables.columns import TableOptions
@@ -55,11 +56,11 @@ class Sheet:
 def read_bytes(path: Path) -> bytes:
     """Return the content of an ordinary file of a size that can be read."""
     try:
-        if not path.is_file():
+        if not (file := held(path)).is_file():
             cause = "this is a folder or a device" if path.exists() else "no such file"
             raise InputError(f"{path}: {cause}. Give the path of a text table or a workbook.")
-        limits.check_size(path, path.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
-        return path.read_bytes()
+        limits.check_size(path, file.stat().st_size, limits.MAX_FILE_BYTES, "bytes")
+        return file.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 

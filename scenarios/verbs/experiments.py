@@ -11,6 +11,7 @@ from typing import Any, ParamSpec
 
 import pandas as pd
 
+from landscapes.reading.snapshot import snapshot
 from scenarios.experiments import calibration, comparison, indices, optimization, sweeping, yields
 from scenarios.experiments.outcome import Outcome
 from scenarios.experiments.running.store import Store
@@ -18,6 +19,7 @@ from scenarios.reports import experiments as reports
 from scenarios.reports.cautions import Cautions
 from scenarios.reports.idleness import idle_cause
 from scenarios.reports.page import Section, write_page
+from scenarios.results.folder import replacing
 from scenarios.results.readings import readings_of
 from scenarios.results.scenario_file import write_scenario
 from scenarios.results.text import write_csv, write_json
@@ -52,6 +54,7 @@ def _verb(
     """Return a function with an experiment's arguments and docstring, which also reports on it."""
 
     @wraps(compute, assigned=("__name__", "__qualname__", "__doc__"))
+    @snapshot()
     def verb(*given: _Arguments.args, **named: _Arguments.kwargs) -> Experiment:
         found = compute(*given, **named)
         cautions = Cautions.of_experiment(found.scenario, found.varied, found.runner.given[1:])
@@ -75,7 +78,7 @@ def _publish(
     found: Outcome, report: ModuleType, out: Path, cautions: Cautions, warnings: list[str]
 ) -> None:
     store = Store(out, found.runner.identity, restart=False)  # for its lock on the folder
-    with closing(store), store.publishing(found.runner.kind) as folder:
+    with closing(store), replacing(out, found.runner.kind, resuming=True) as folder:
         write_json(found.summary, folder / "summary.json")
         for name, table in found.tables.items():
             write_csv(table, folder / f"{name}.csv")

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from landscapes.reading.snapshot import snapshot
 from scenarios.learning.study import study
 from scenarios.learning.summary import summarise, tables
 from scenarios.reports import learn as report
@@ -42,6 +43,7 @@ class Learning:
         return self._lead
 
 
+@snapshot()
 def learn(
     scenario: Scenario | str | PathLike[str],
     *,

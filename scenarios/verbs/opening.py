@@ -42,6 +42,8 @@ def open_result(
     manifest = read_manifest(folder)
     if manifest is None:
         raise InputError(f"{folder} is not a result folder: it has no {MANIFEST} of guayule's.")
+    if manifest.get("unfinished"):
+        raise InputError(f"{folder} was left half replaced by a killed command. Run that again.")
     if manifest.get("kind") != "run":
         raise InputError(
             f"{folder} holds the result of `guayule {manifest.get('kind')}`, not of one run. Its "

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from landscapes.compiling import compiled
+
 INNER = """
 from landscapes.compiling import inner
 
@@ -61,8 +63,24 @@ def test_workers_that_start_at_once_on_a_read_only_install_leave_a_good_cache(in
     assert list((install.parent / "home").rglob("outer.*.nbc"))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="the user's cache cannot be redirected")
-def test_it_runs_where_nothing_can_be_written(install):
-    forbid_writing(install / "__pycache__")
-    forbid_writing(install.parent / "home")
-    assert answers(install) == ["14 compiled"]
+@pytest.mark.parametrize(
+    ("ending", "damage"),
+    [
+        ("nbi", lambda data: data[: len(data) // 2]),
+        ("nbc", lambda data: b""),
+        ("nbc", lambda data: data[:500] + bytes(500) + data[1000:]),
+    ],
+)
+def test_a_damaged_cache_is_made_anew(tmp_path, monkeypatch, ending, damage):
+    def attempt():
+        def double(value):
+            return 2 * value
+
+        jitted = compiled(double)
+        return jitted(7), bool(jitted.stats.cache_hits)
+
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    attempt()
+    (file,) = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert [attempt(), attempt()] == [(14, False), (14, True)]

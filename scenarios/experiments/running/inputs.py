@@ -5,17 +5,24 @@ import inspect
 import json
 import sys
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, reduce
+from importlib.metadata import version
 from pathlib import Path
 from types import CodeType
 from typing import Any
 
+from landscapes.reading.snapshot import held
 from scenarios.checksums import checksum
-from scenarios.results.scenario_file import map_checksums, map_files
+from scenarios.results.scenario_file import map_checksums, map_files, named_files
+from scenarios.schema.loading import load
 from scenarios.schema.plugins import PREFIX, Pluggable, is_built_in, users_parts
 from scenarios.schema.scenario import Scenario
 
-_MODEL_PACKAGES = ("abm", "landscapes")
+_MODEL_PACKAGES = ("abm", "landscapes", "scenarios/records", "scenarios/schema", "scenarios/tables")
+_LIBRARIES = (
+    *("mesa", "numba", "numpy", "pandas", "scipy"),
+    *("exactextract", "geopandas", "pyogrio", "pyproj", "rasterio", "shapely"),
+)
 _LABELS = ("title", "description", "fitted")
 
 
@@ -31,6 +38,22 @@ def code_digest() -> str:
     files = [file for name in _MODEL_PACKAGES for file in (root / name).rglob("*.py")]
     files.append(root / "scenarios" / "experiments" / "tasks.py")
     return digest(sorted(file.read_text(encoding="utf-8") for file in files))
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    """Return the version of each library that has a part in a run's numbers."""
+    return {name: version(name) for name in _LIBRARIES}
+
+
+def with_held_files(scenario: Scenario) -> Scenario:
+    """Return a scenario whose plug-ins are given the snapshot's copies. Our readers find those."""
+    changes: dict[str, Any] = {}
+    for named in named_files(scenario):
+        if named.is_plugins:
+            own = reduce(lambda table, key: table.setdefault(key, {}), named.keys, changes)
+            own["file"] = held(named.path)
+    return load(scenario, changes) if changes else scenario
 
 
 def section_at(table: dict[str, Any], path: tuple[str, ...]) -> dict[str, Any]:

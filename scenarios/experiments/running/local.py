@@ -16,6 +16,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from landscapes.errors import InputError, suggest
+from scenarios.experiments.running.inputs import with_held_files
 from scenarios.experiments.running.jobs import ATTEMPTS, WORKER_DIED, Answer, Job, do
 from scenarios.experiments.running.parcel import Unpacked, pack
 from scenarios.results.recorder import simulate
@@ -25,6 +26,8 @@ from scenarios.schema.scenario import Scenario
 START_METHOD = "GUAYULE_START_METHOD"
 _READY = "ready"
 _PATIENCE_S = 2.0
+_MOST_AWAITED = 60  # Windows cannot wait on more than 63 things at once
+_GLANCE_S = 0.005
 
 
 def usable_cores() -> int:
@@ -36,7 +39,8 @@ class Processes:
     """Up to ``count`` processes, started when there is work. One worker is this process itself."""
 
     def __init__(self, scenarios: Sequence[Scenario], count: int) -> None:
-        self.scenarios, self.count = scenarios, count
+        self.given, self.count = scenarios, count
+        self.scenarios = [with_held_files(scenario) for scenario in scenarios]
         self.processes: dict[Any, Any] = {}  # by our end of the pipe
         self.starting: set[Any] = set()
         self.idle: list[Any] = []
@@ -62,7 +66,7 @@ class Processes:
             if not (busy or waiting):
                 return
             finished = []
-            for pipe in wait(list(self.processes)):
+            for pipe in _ready(list(self.processes)):
                 number, message = busy.pop(pipe, None), self._receive(pipe)
                 if number is None:
                     continue
@@ -88,7 +92,7 @@ class Processes:
         method = _start_method()
         _compile()
         context: Any = multiprocessing.get_context(method)
-        work = self.scenarios if method == "fork" else pack(self.scenarios)
+        work = self.scenarios if method == "fork" else pack(self.given)
         for _ in range(count):
             ours, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs, work), daemon=True)
@@ -123,6 +127,15 @@ class Processes:
         process.join()
         pipe.close()
         self.idle = [other for other in self.idle if other is not pipe]
+
+
+def _ready(pipes: list[Any]) -> list[Any]:
+    """Wait until some pipes can be read, and return them."""
+    groups = [pipes[at : at + _MOST_AWAITED] for at in range(0, len(pipes), _MOST_AWAITED)]
+    while True:
+        ready = wait(groups[0], _GLANCE_S if groups[1:] else None)
+        if ready := ready + [pipe for group in groups[1:] for pipe in wait(group, 0)]:
+            return ready
 
 
 @cache

@@ -5,20 +5,16 @@ import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import cloudpickle
 
 from landscapes.errors import InputError
-from scenarios.experiments.running.inputs import (
-    code_digest,
-    digest,
-    section_at,
-)
+from landscapes.reading.snapshot import Snapshot
+from scenarios.experiments.running.inputs import code_digest, library_versions, with_held_files
 from scenarios.experiments.running.jobs import Answer, Job, do
-from scenarios.results.scenario_file import map_files
-from scenarios.schema.plugins import PREFIX, Pluggable, load_plugin, users_parts
+from scenarios.results.scenario_file import named_files
+from scenarios.schema.plugins import PREFIX, Pluggable, run_plugin, users_parts
 from scenarios.schema.scenario import Scenario
 
 
@@ -27,27 +23,25 @@ class Parcel:
     """Scenarios as plain data. Files are known by their paths on the machine that packed them."""
 
     code: str
+    libraries: dict[str, str]
     tables: list[dict[str, Any]]
-    maps: list[list[tuple[str, ...]]]  # for each table, the sections that name a map
-    plugins: list[str]
-    files: dict[str, tuple[str, bytes]]  # each with its place in the worker's folder
+    plugins: list[tuple[str, str]]  # each one's path and source
+    files: dict[str, dict[str, bytes]]  # each one's parts, by name
     classes: list[bytes]  # parts from a script or a notebook
 
 
 def pack(scenarios: Sequence[Scenario]) -> bytes:
     """Return all that ``Unpacked`` needs."""
-    maps = [map_files(scenario) for scenario in scenarios]
+    files = {own.path.as_posix(): own.parts() for one in scenarios for own in named_files(one)}
     parts = dict.fromkeys(part for scenario in scenarios for part in users_parts(scenario))
     from_files = [part for part in parts if part.__module__.startswith(PREFIX)]
-    plugins = {Path(str(sys.modules[part.__module__].__file__)) for part in from_files}
-    paths = plugins.union(*(files for sections in maps for files in sections.values()))
+    modules = [vars(sys.modules[part.__module__]) for part in from_files]
     parcel = Parcel(
         code_digest(),
+        library_versions(),
         [scenario.to_table() for scenario in scenarios],
-        [list(sections) for sections in maps],
-        sorted(path.as_posix() for path in plugins),
-        # Files of one folder stay together, as a shapefile's must.
-        {p.as_posix(): (f"{digest(p.parent)[:12]}/{p.name}", p.read_bytes()) for p in paths},
+        sorted({(module["__file__"], module["__source__"]) for module in modules}),
+        {path: {file.name: file.read_bytes() for file in own} for path, own in files.items()},
         [_pickled(part) for part in parts if part not in from_files],
     )
     return pickle.dumps(parcel)
@@ -60,30 +54,26 @@ class Unpacked:
         parcel: Parcel = pickle.loads(packed)
         if parcel.code != code_digest():
             raise InputError("A worker has another version of guayule. Install the same on all.")
-        self.folder = TemporaryDirectory(prefix="guayule-", ignore_cleanup_errors=True)
-        self.copies = {}
-        for original, (place, content) in parcel.files.items():
-            self.copies[original] = copy = Path(self.folder.name, place)
-            copy.parent.mkdir(exist_ok=True)
-            copy.write_bytes(content)
+        self.doubts = [
+            f"A worker has {name} {own}, not {parcel.libraries[name]}, so its numbers may differ."
+            for name, own in library_versions().items()
+            if own != parcel.libraries[name]
+        ]
+        self.files = Snapshot()
+        for path, parts in parcel.files.items():
+            self.files.put(Path(path), parts)
         for plugin in parcel.plugins:
-            load_plugin(self.copies[plugin])
+            run_plugin(*plugin)
         for part in map(pickle.loads, parcel.classes):
             part.register()
-        for table, maps in zip(parcel.tables, parcel.maps, strict=True):
-            for section in (section_at(table, path) for path in maps):
-                section["file"] = self.copies[section["file"]]
-        self.scenarios = [Scenario.model_validate(table) for table in parcel.tables]
+        with self.files.in_use():
+            self.scenarios = [with_held_files(Scenario.model_validate(t)) for t in parcel.tables]
 
     def do(self, job: Job) -> Answer:
-        """Do a job. Its messages name the user's files, not our copies."""
-        values, error, warnings = do(job, self.scenarios)
-        return Answer(values, self._restored(error), [self._restored(text) for text in warnings])
-
-    def _restored(self, message: str) -> str:
-        for original, copy in self.copies.items():
-            message = message.replace(str(copy), original)
-        return message
+        """Do a job."""
+        with self.files.in_use():
+            values, error, warnings = do(job, self.scenarios)
+        return Answer(values, error, [*warnings, *self.doubts])
 
 
 def _pickled(part: type[Pluggable]) -> bytes:

@@ -9,10 +9,11 @@ from typing import Any, Self, TypedDict
 
 from landscapes.errors import InputError
 from scenarios.experiments.running.cluster import Cluster
-from scenarios.experiments.running.inputs import code_digest, digest, fingerprint
+from scenarios.experiments.running.inputs import code_digest, digest, fingerprint, library_versions
 from scenarios.experiments.running.jobs import Answer, Job
 from scenarios.experiments.running.local import Processes, usable_cores
 from scenarios.experiments.running.store import Store
+from scenarios.schema.plugins import users_parts
 from scenarios.schema.scenario import Scenario
 
 MAX_RUNS = 100_000
@@ -84,7 +85,7 @@ class Runner:
                 self.fingerprints[: len(scenarios)]
             ),
             "the version of guayule": code_digest(),
-        }
+        } | {f"the version of {name}": own for name, own in library_versions().items()}
         self.store: Store | None = None
         self.done = self.reused = 0
         self.failures: list[dict[str, Any]] = []
@@ -116,6 +117,12 @@ class Runner:
         for number, job in enumerate(jobs):
             if self.store and (stored := self.store.get(self._key(job))):
                 found[number] = self._counted(stored)
+        if found and not self.reused and any(map(users_parts, self.scenarios)):
+            warnings.warn(
+                "Stored runs are reused, as the plug-ins' code and any `file` key are unchanged. "
+                "If you changed another file that they open or import, add --restart.",
+                stacklevel=1,
+            )
         self.reused += len(found)
         # Jobs on one landscape go together, as a worker keeps only its latest landscapes.
         order = sorted(set(range(len(jobs))) - set(found), key=lambda n: (self._ground(jobs[n]), n))

@@ -4,27 +4,25 @@ The runs are in an SQLite file. Its commits survive a kill, and its lock keeps a
 of the folder and ends with the process that holds it.
 """
 
+import hashlib
 import json
-import shutil
 import sqlite3
-import uuid
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from landscapes.errors import InputError
 from scenarios.experiments.running.jobs import Answer
-from scenarios.results.folder import (
-    MANIFEST,
-    STORED_RUNS,
-    check_replaceable,
-    read_manifest,
-    write_manifest,
-)
-from scenarios.results.text import write_json
+from scenarios.results.folder import STORED_RUNS, check_replaceable
 
 STORE_FORMAT = 1
 _APPLICATION_ID = int.from_bytes(b"guay")
+_TABLES = (
+    "CREATE TABLE identity (name TEXT PRIMARY KEY, value TEXT)",
+    "CREATE TABLE runs (key TEXT PRIMARY KEY, answer TEXT)",
+)
+_MOST_ROW_BYTES = 50_000_000
+_SEAL = len(', ""]') + 16
 
 
 class Store:
@@ -42,9 +40,12 @@ class Store:
         folder.mkdir(parents=True, exist_ok=True)
         with self._explained():
             self.database = sqlite3.connect(self.path, timeout=0.5, isolation_level=None)
+            self.database.text_factory = lambda text: text.decode(errors="replace")
+            self.database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _MOST_ROW_BYTES)
             try:
                 self._open()
                 self._claim(identity, restart)
+                self._check_rows()
             except BaseException:
                 self.database.close()
                 raise
@@ -53,30 +54,17 @@ class Store:
         """Return a job's stored answer, if there is one."""
         with self._explained():
             row = self.database.execute("SELECT answer FROM runs WHERE key = ?", [key]).fetchone()
-        return Answer(*json.loads(row[0])) if row else None
+        return Answer(*json.loads(row[0])[:-1]) if row else None
 
     def put(self, key: str, answer: Answer) -> None:
         """Store a job's answer."""
+        sealed = _sealed(key, json.dumps(answer).removesuffix("]"))
         with self._explained():
-            self.database.execute("REPLACE INTO runs VALUES (?, ?)", [key, json.dumps(answer)])
+            self.database.execute("REPLACE INTO runs VALUES (?, ?)", [key, sealed])
 
     def close(self) -> None:
         """Let other commands use the folder."""
         self.database.close()
-
-    @contextmanager
-    def publishing(self, kind: str) -> Iterator[Path]:
-        """Yield an empty folder to fill, whose files then take the place of earlier results."""
-        target = self.folder.resolve()
-        draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
-        draft.mkdir()
-        try:
-            yield draft
-            write_manifest(draft, kind)
-            check_replaceable(self.folder, resuming=True)  # again: the work may have taken hours
-            _move_in(draft, target)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
 
     def _open(self) -> None:
         execute = self.database.execute
@@ -89,14 +77,20 @@ class Store:
         if not (maker or version or tables):
             execute(f"PRAGMA application_id = {_APPLICATION_ID}")
             execute(f"PRAGMA user_version = {STORE_FORMAT}")
-            execute("CREATE TABLE identity (name TEXT PRIMARY KEY, value TEXT)")
-            execute("CREATE TABLE runs (key TEXT PRIMARY KEY, answer TEXT)")
+            for table in _TABLES:
+                execute(table)
         elif maker != _APPLICATION_ID:
             raise InputError(f"{self.path} was not written by guayule. Give --out another folder.")
         elif version != STORE_FORMAT:
             raise InputError(
                 f"{self.path} has format {version}, and this guayule knows format "
                 f"{STORE_FORMAT}. Upgrade guayule."
+            )
+        # A view or a trigger is a program, which need never end.
+        made = execute("SELECT sql FROM sqlite_master WHERE sql NOT NULL LIMIT 3")
+        if {sql for (sql,) in made} != set(_TABLES):
+            raise InputError(
+                f"{self.path} was changed after guayule wrote it. Give --out another folder."
             )
         execute("COMMIT")
         execute("PRAGMA journal_mode = WAL")
@@ -116,28 +110,30 @@ class Store:
                 )
             execute("REPLACE INTO identity VALUES (?, ?)", [name, value])
 
+    def _check_rows(self) -> None:
+        rows = self.database.execute("SELECT rowid, key, answer FROM runs")
+        damaged = [[row] for row, key, text in rows if text != _sealed(key, str(text)[:-_SEAL])]
+        if damaged:
+            self.database.execute("BEGIN")
+            self.database.executemany("DELETE FROM runs WHERE rowid = ?", damaged)
+            self.database.execute("COMMIT")
+            raise InputError(
+                f"{self.path}: {len(damaged):,} of its runs had been damaged or edited, and were "
+                "dropped. Give the same command again to make those anew, or add --restart."
+            )
+
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
                 cause = "another command is using this folder. Wait for it, or give --out another"
                 raise InputError(f"{self.folder}: {cause}.") from None
             raise InputError(f"{self.path}: {error}. Give --out another folder.") from None
 
 
-def _move_in(draft: Path, folder: Path) -> None:
-    """Move a draft's files in, such that the manifest owns whatever a kill would leave."""
-    new, earlier = read_manifest(draft) or {}, (read_manifest(folder) or {}).get("files", {})
-    write_json(new | {"files": dict.fromkeys([*earlier, *new["files"]])}, draft / "moving")
-    (draft / "moving").replace(folder / MANIFEST)
-    for path in sorted(folder.rglob("*"), reverse=True):
-        if path.relative_to(folder).as_posix() in earlier:
-            path.unlink()
-        elif path.is_dir():
-            with suppress(OSError):
-                path.rmdir()
-    for name in (*new["files"], MANIFEST):
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (draft / name).replace(folder / name)
+def _sealed(key: str, unclosed: str) -> str:
+    """Return a JSON list, closed with a checksum of itself and of the job that it answers."""
+    seal = hashlib.sha256(f"{key}{unclosed}".encode()).hexdigest()[:16]
+    return f'{unclosed}, "{seal}"]'

@@ -1,8 +1,8 @@
 """The report of a sweep."""
 
-from scenarios.experiments.measures import MEASURES
+from scenarios.experiments.measures import MEASURES, estimate
 from scenarios.experiments.outcome import Outcome
-from scenarios.experiments.replicates import chance_of, mean_of
+from scenarios.experiments.replicates import chance_of
 from scenarios.reports.page import Picture, Section
 from scenarios.results.rounding import count, with_interval
 
@@ -38,7 +38,7 @@ def table(outcome: Outcome) -> list[list[str]]:
         if good.empty:
             rows.append([*row, *["failed"] * 4])
             continue
-        row += [with_interval(*mean_of(units.plain.of(good[name]))) for name in amounts]
+        row += [with_interval(*estimate(name, units.plain.of(good[name]))) for name in amounts]
         row += [
             with_interval(*chance_of(good[n]), percent=True) for n in ("collapsed", "fell_short")
         ]

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from scenarios import InputError, compare, load, run
+from scenarios.experiments.measures import estimate
 from scenarios.experiments.replicates import chance_of, change_in_chance
 
 
@@ -51,3 +52,9 @@ def test_no_collapse_in_a_few_runs_is_not_certainty():
 def test_one_scenario_is_refused(tiny):
     with pytest.raises(InputError, match="from 2 to 7"):
         compare([tiny])
+
+
+def test_only_money_has_an_interval_below_zero():
+    half = 4.302653 * 10  # Student's t for three values whose standard error is 10
+    assert estimate("final_stock_t", [0, 0, 30]) == pytest.approx((10, 0, 10 + half))
+    assert estimate("net_present_value", [0, 0, 30]).low == pytest.approx(10 - half)

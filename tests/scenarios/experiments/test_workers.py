@@ -2,17 +2,21 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from importlib import import_module
+from multiprocessing.connection import Pipe, wait
 
 import pandas as pd
 import pytest
 
 from abm import HarvestRule
 from scenarios import InputError, load, sweep
+from scenarios.experiments.running import local
 from scenarios.experiments.running.jobs import WORKER_DIED, Job, do
 from scenarios.experiments.running.parcel import Unpacked, pack
 from scenarios.experiments.tasks import measure
@@ -72,11 +76,11 @@ def scheduler(tmp_path_factory):
     """The address of a real scheduler with two workers, all on loopback."""
     pytest.importorskip("distributed")
     folder = tmp_path_factory.mktemp("cluster")
-    local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+    loopback = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
     with ExitStack() as stack:
 
         def start(words):
-            command = [sys.executable, "-m", "dask", *f"{words} {local}".split()]
+            command = [sys.executable, "-m", "dask", *f"{words} {loopback}".split()]
             process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
             stack.callback(process.wait)
             stack.callback(process.kill)
@@ -102,11 +106,12 @@ def rows(scenario, **running):
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"] if sys.platform == "linux" else ["spawn"])
-def test_two_processes_give_the_rows_of_one(travelling, method, monkeypatch):
+def test_two_processes_give_the_rows_of_one(travelling, method, monkeypatch, tmp_path):
     monkeypatch.setenv("GUAYULE_START_METHOD", method)
     alone = rows(travelling, workers=1)
     assert alone.final_stock_t.nunique() == 4
     assert alone.error.str.startswith("moody.py, line 13: ValueError").sum() == 4
+    (tmp_path / "moody.py").write_text(PLUGIN.replace("0.05", "0.01"))  # after it was loaded
     pd.testing.assert_frame_equal(rows(travelling, workers=2), alone, check_exact=True)
 
 
@@ -160,7 +165,8 @@ def test_an_edited_plugin_or_map_is_a_changed_scenario(travelling, tmp_path):
     with pytest.raises(InputError, match="has changed"):
         sweep(travelling, out="out", workers=1)
     (tmp_path / "stands.asc").write_text(GRID)
-    sweep(travelling, out="out", workers=1)
+    with pytest.warns(UserWarning, match="another file that they open or import"):
+        sweep(travelling, out="out", workers=1)
     (tmp_path / "moody.py").write_text(PLUGIN.replace("0.05", "0.06"))
     with pytest.raises(InputError, match="has changed"):
         sweep(load(travelling, plugins=["moody.py"]), out="out", workers=1)
@@ -212,10 +218,33 @@ def test_a_killed_command_resumes_to_the_same_table(tiny_file, tmp_path, monkeyp
     assert resumed.read_bytes() == whole.read_bytes()
 
 
-def test_a_first_run_says_once_that_it_compiles(tiny_file, tmp_path):
-    command = [sys.executable, "-m", "scenarios", "sweep", tiny_file, "--workers", "2", "--json"]
-    command += ["--vary", "stock.a=1.2,1.3", "--replicates", "1", "--out", tmp_path / "out"]
-    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")}
-    done = subprocess.run(command, capture_output=True, text=True, env=env, check=True)
-    assert done.stderr.count("Compiling the model") == 1
-    assert json.loads(done.stdout)
+@pytest.mark.skipif(sys.platform == "win32", reason="the user's cache cannot be redirected")
+def test_a_read_only_install_and_home_compile_once_and_run(travelling, tiny_file, tmp_path):
+    # A file in a folder's place stops even root, whom permissions do not.
+    install, home = tmp_path / "install", tmp_path / "home"
+    for package in map(import_module, ("abm", "guayule", "landscapes", "scenarios")):
+        no_caches = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(package.__path__[0], install / package.__name__, ignore=no_caches)
+    for blocked in [home, *(file.with_name("__pycache__") for file in install.rglob("*.py"))]:
+        blocked.touch()
+    ground = "{kind = 'file', file = 'stands.asc', units = 't', crs = 'metres', cell_km = 2}"
+    command = [sys.executable, "-m", "guayule", "sweep", tiny_file, "--set", f"landscape={ground}"]
+    command += ["--vary", "stock.a=1.2,1.3", "--workers", "2", "--json"]
+    env = {name: value for name, value in os.environ.items() if "NUMBA" not in name}
+    env |= {"PYTHONPATH": str(install), "HOME": str(home), "XDG_CACHE_HOME": str(home)}
+    done = subprocess.run(command, capture_output=True, text=True, env=env | {"NUMBA_OPT": "0"})
+    assert done.returncode == 0, done.stderr
+    assert done.stderr.count("Compiling the model. To do so only once, set NUMBA_CACHE_DIR") == 1
+    assert json.loads(done.stdout)["runs"] == 2
+
+
+def test_more_workers_than_windows_can_wait_on_are_all_heard(monkeypatch):
+    def as_on_windows(pipes, timeout):
+        assert len(pipes) <= 63
+        return wait(pipes, timeout)
+
+    monkeypatch.setattr(local, "wait", as_on_windows)
+    ours, theirs = zip(*(Pipe() for _ in range(130)), strict=True)
+    for number in (70, 129):
+        theirs[number].send("done")
+    assert local._ready(list(ours)) == [ours[70], ours[129]]

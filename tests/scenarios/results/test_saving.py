@@ -9,7 +9,7 @@ from scenarios import InputError, load, run
 from scenarios.results.scenario_file import scenario_text, write_scenario
 
 DATA = {"annual.csv", "summary.json", "scenario.toml", "stock.nc", "depletion.tif", "stands.gpkg"}
-DATA |= {"harvest.nc", "markets.csv"}
+DATA |= {"harvest.nc", "markets.csv", "history.npz"}
 PLUGIN = """
 from abm import HarvestRule
 

@@ -19,6 +19,7 @@ floors:
 	uv pip compile --quiet --python $(FLOORS) --resolution lowest-direct --only-binary :all: \
 		--extra all pyproject.toml | uv pip sync --quiet --python $(FLOORS) -
 	uv pip install --quiet --python $(FLOORS) --no-deps --editable .
+	uv pip install --quiet --python $(FLOORS) openpyxl  # to make a workbook
 	NUMBA_CACHE_DIR=$(abspath $(FLOORS))/numba $(FLOORS)/bin/python .ci/smoke.py $(STEPS)
 
 lint: $(VENV)/.all

@@ -13,8 +13,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.request import urlopen
 
+import pandas as pd
+
 import guayule
 from scenarios.cli.app import COMMANDS, main
+from scenarios.tables import Column, open_table
 
 ROOT = Path(__file__).resolve().parents[1]
 TINY = """
@@ -37,6 +40,7 @@ year = 1986
 value = 8500
 """
 QUICK = "tiny.toml --workers 1 --replicates 2"
+RANGES = "tiny.toml --workers 1 --vary stock.a=1.1:1.3 --vary harvest.harvest_t=100:500"
 STEPS = (
     "--help",
     "run --help",
@@ -47,21 +51,19 @@ STEPS = (
     "run cedros-history --set landscape.cell_km=4 --set end_year=1907 --no-figures",
     "run tiny.toml --out tiny --no-figures",
     "landscape {root}/examples/valle-inventado/stands.geojson --units t/ha --out capacity.tif",
-    "landscape capacity.tif",
-    "landscape fishery/stock.nc --band 2026",
-    "landscape fishery/stands.gpkg --field capacity_t --units t",
+    "landscape capacity.tif --out again.tif",
+    "landscape fishery/stock.nc --band 2026 --out stock.tif",
+    "landscape fishery/stands.gpkg --field capacity_t --units t --out patches.tif",
     "fit catches.csv --out fit",
     "fit catches.csv --process-error --out stochastic",
-    "fit {root}/tests/scenarios/tables/record.xls",
     "learn tiny.toml --set records.file=cuts.csv --test-from 1985 --replicates 1 --out learned",
     "reproduce --out papers",
     "sweep tiny.toml --vary stock.a=1.2,1.3 --workers 2 --out sweep",
     f"compare tiny.toml {QUICK} --out compare",
     f"msy {QUICK} --horizon 30 --out msy",
     f"optimize {QUICK} --vary harvest.harvest_t=100:500 --trials 4 --out optimize",
-    f"sensitivity {QUICK} --vary stock.a=1.1:1.3 --vary harvest.harvest_t=100:500 --samples 4",
-    f"sensitivity {QUICK} --vary stock.a=1.1:1.3 --vary harvest.harvest_t=100:500 --samples 8"
-    " --method sobol --out sobol",
+    f"sensitivity {RANGES} --samples 4",
+    f"sensitivity {RANGES} --samples 8 --method sobol --out sobol",
     f"calibrate {QUICK} --fit stock.a=1.1:1.4 --max-runs 60 --posterior --particles 10 --out abc",
 )
 
@@ -90,6 +92,13 @@ def write_inputs() -> None:
     Path("catches.csv").write_text("\n".join(rows))
 
 
+def workbooks() -> None:
+    catch = [Column("catch")]
+    assert open_table(ROOT / "tests/scenarios/tables/record.xls", catch).years.size
+    pd.read_csv("catches.csv").to_excel("catches.xlsx", index=False)
+    assert open_table("catches.xlsx", catch).years.size == 12
+
+
 def explore() -> None:
     words = [sys.executable, "-m", "guayule", "explore", "tiny.toml", "--port=0", "--no-browser"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
@@ -113,7 +122,8 @@ def smoke(chosen: list[str]) -> int:
     """Return how many steps failed."""
     steps = {step: lambda step=step: call(step) for step in STEPS}
     steps["run with no scenario"] = lambda: call("run", status=2)
-    steps["open_result"] = lambda: guayule.open_result("fishery").explore().html()
+    steps["open_result"] = lambda: guayule.open_result("tiny").explore().html()
+    steps["workbooks"] = workbooks
     steps |= {"explore": explore, "sweep on a cluster": cluster}
     assert {step.split()[0] for step in steps} >= set(COMMANDS), "a command has no step"
     write_inputs()

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from landscapes.errors import InputError
+from landscapes.reading.snapshot import snapshot
 from scenarios.cli.console import print_json, print_table, progress_bar, say
 from scenarios.cli.options import Json, Plugins, Seed, Settings, load_scenario
 
@@ -86,6 +87,7 @@ def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
     parameters = [*list(inspect.signature(command).parameters.values())[1:], *shared.values()]
 
     @wraps(command)
+    @snapshot()
     def whole(**flags: Any) -> None:
         command(Shared(**{name: flags.pop(name) for name in shared}), **flags)
 

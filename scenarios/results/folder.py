@@ -82,6 +82,7 @@ def replacing(folder: Path, kind: str, resuming: bool = False) -> Iterator[Path]
             yield draft / NEW
             write_manifest(draft / NEW, kind)
         except OSError as error:
+            (draft / NEW / MANIFEST).unlink(missing_ok=True)  # half of one marks no result
             if error.filename and not Path(str(error.filename)).is_relative_to(draft):
                 raise
             raise OSError(error.errno, error.strerror or str(error), str(folder)) from error

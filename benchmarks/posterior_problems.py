@@ -21,9 +21,8 @@ class Problem(NamedTuple):
 def _ridge(points: Floats, places: Places, rng: np.random.Generator) -> Floats:
     """Two keys of which the data fix only a curved combination, and one that they fix alone."""
     x, y, z = points.T
-    return np.column_stack([25 * (y - 3 * (x - 0.5) ** 2), 15 * z]) + rng.normal(
-        0, 0.5, (len(x), 2)
-    )
+    noise = rng.normal(0, 0.5, (len(x), 2))
+    return np.column_stack([25 * (y - 3 * (x - 0.5) ** 2), 15 * z]) + noise
 
 
 def _two_modes(points: Floats, places: Places, rng: np.random.Generator) -> Floats:
@@ -36,10 +35,8 @@ _GROUND = norm.ppf((np.arange(10) + 0.5) / 10)
 
 
 def _harvest(points: Floats, places: Places, rng: np.random.Generator) -> Floats:
-    """Crews on easy and hard ground, with a record like Cedros's. In much of the cube it fails."""
-    unit = np.full((len(points), 8), 0.5)
-    unit[:, : points.shape[1]] = points
-    growth, take, half, ease, rough, capacity, factor, cover = unit.T
+    """Crews on easy and hard ground, as at Cedros. In a quarter of the cube they fall short."""
+    growth, take, half, ease, rough, capacity, factor, cover = points.T
     a, capacity_kt = 1.15 + 0.3 * growth, 520 + 200 * capacity
     easy = 0.45 + 0.4 * rough + 0.03 * _GROUND[places]
     room_kt = capacity_kt * np.array([easy, 1 - easy])
@@ -64,6 +61,5 @@ def _harvest(points: Floats, places: Places, rng: np.random.Generator) -> Floats
 PROBLEMS = {
     "ridge": Problem(3, 1, _ridge),
     "two modes": Problem(2, 1, _two_modes),
-    "harvest": Problem(5, 1, _harvest),
-    "harvest, 8 keys": Problem(8, 10, _harvest),
+    "harvest": Problem(8, 10, _harvest),
 }

@@ -68,7 +68,7 @@ class Waves:
             needed = 1.1 * (draws - worth) * count / max(worth - before, 1)
             count = round(max(min(needed, _GROWTH * len(self.runs)), _LEAST_WAVE))
         passed = worth >= min(draws, FEW_DRAWS)
-        check = Check(passed, math.sqrt(emulator.variance.max()), float(weights.max()))
+        check = Check(passed, math.sqrt(emulator.covariance.max()), float(weights.max()))
         if not passed:
             with threadpool_limits(1):
                 guessed = emulator.log_likelihood(self.points, self.places)

@@ -53,7 +53,8 @@ def compiled(function: Function, **options: bool) -> Function:
     """Compile a function on first use, and keep the machine code if anywhere is writable."""
     # Numba names its files after the function, and would not notice a change to one it calls.
     function.__qualname__ += f"_{_source_stamp(function):08x}"
-    jitted = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+    unlisted: dict[str, Any] = {"no_cfunc_wrapper": True, **options}  # by Numba's type hints
+    jitted: Any = numba.njit(function, error_model="numpy", **unlisted)
     with suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
         jitted._cache = _Cache(function)
     return cast(Function, jitted)
@@ -70,8 +71,8 @@ def inner(function: Function) -> Function:
     That halves its time to compile. Called from Python, it runs as plain Python.
     """
     _INNER.append(function)
-    register = numba.extending.register_jitable(_nrt=False, error_model="numpy")
-    return cast(Function, register(function))
+    numba.extending.register_jitable(_nrt=False, error_model="numpy")(function)
+    return function
 
 
 def _source_stamp(function: Callable[..., Any]) -> int:

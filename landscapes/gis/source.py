@@ -4,6 +4,7 @@ import dataclasses
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from landscapes.errors import InputError
 from landscapes.reading.record import Reading
@@ -49,7 +50,7 @@ class Source:
     @property
     def fills(self) -> list[float]:
         """The user's no-data values."""
-        given = self.nodata if isinstance(self.nodata, list | tuple) else [self.nodata]
+        given: Any = self.nodata if isinstance(self.nodata, list | tuple) else [self.nodata]
         return [float(value) for value in given if value is not None]
 
     @property

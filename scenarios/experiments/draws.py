@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from scenarios.experiments.posterior.sample import systematic
 from scenarios.schema.loading import load
 from scenarios.schema.scenario import Scenario
 
-AnyDraws = pd.DataFrame | str | PathLike[str]
+AnyDraws: TypeAlias = pd.DataFrame | str | PathLike[str]
 
 
 class Draws:

@@ -101,8 +101,8 @@ def _fitted(
     observed = np.array([point.value for point in points])
 
     def curve(logs: Floats) -> GrowthCurve:
-        rate, factor, *_ = (*np.exp(logs).tolist(), 1.0)
-        return start._replace(a=math.exp(rate), capacity_t=factor * start.capacity_t)
+        factor = math.exp(logs[1]) if free_capacity else 1.0
+        return start._replace(a=math.exp(math.exp(logs[0])), capacity_t=factor * start.capacity_t)
 
     def misses(logs: Floats) -> Floats:
         figures = simulated(points, _stocks(curve(logs), initial_t, demand_t))

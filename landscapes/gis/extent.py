@@ -25,7 +25,7 @@ def grid_for(source: Source, cell_km: float) -> Grid:
     A map that is in such a projection already, or in metres with no CRS, keeps its coordinates
     and its north-west corner.
     """
-    with open_map(source) as content:
+    with open_map(source, only_extent=True) as content:
         return grid_around(content, cell_km)
 
 

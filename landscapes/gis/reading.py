@@ -34,10 +34,14 @@ _LAYERS = {
 
 
 @contextmanager
-def open_map(source: Source) -> Iterator[Raster | Layer]:
-    """Yield a source's raster, which can be read once within the block, or its layer."""
+def open_map(source: Source, *, only_extent: bool = False) -> Iterator[Raster | Layer]:
+    """Yield a source's raster, which can be read once within the block, or its layer.
+
+    A look at its extent uses none of its values, and so is not told as a reading.
+    """
     source.reading.file = Path(source.path).name
-    source.reading.announce(source.identity)
+    if not only_extent:
+        source.reading.announce(source.identity)
     with files.opened(source) as file:
         if file.format in _RASTERS:
             with _RASTERS[file.format](file) as raster:

@@ -40,7 +40,8 @@ def with_rules(*names):
     changes = {"end_year": 4, "harvest.shrub_t": 1500}
     for name in names:
         changes[f"rules.{name}"] = REQUIRED.get(name, True)
-        changes |= {section: SECTIONS[section] for section in HarvestRule.registry[name].needs}
+        needs = {*HarvestRule.registry[name].needs, name}
+        changes |= {section: SECTIONS[section] for section in SECTIONS if section in needs}
     return changes
 
 

@@ -48,7 +48,7 @@ def test_an_outline_leaves_out_what_lies_beyond_it(region):
     with pytest.warns(UserWarning, match=r"4,800\.0 t of 8,000\.0 t lie outside"):
         landscape = region({"landscape.region.file": outline}).build().landscape
     assert landscape.capacity_t == pytest.approx(3200, rel=1e-3)
-    with pytest.raises(InputError, match="overlaps no shrub"):
+    with pytest.raises(InputError, match="overlaps no stand"):
         region({"landscape.region.file": region.shapes("gap", [km(9, 0, 12, 4)])}).build()
 
 
@@ -79,7 +79,7 @@ def test_plants_and_roads_from_files(region):
         "harvesters.half_haul_km": 20,
     }
     rough, paved = (run(region(east | extra)) for extra in ({}, {"landscape.roads.file": road}))
-    assert list(region(east).build().plants.places) == ["Molino"]
+    assert list(region(east).build().markets.places) == ["Molino"]
     # At the equator this projection shrinks east-west by cos 30°.
     assert rough.annual.haul_km.mean() == pytest.approx(20 / np.cos(np.pi / 6), rel=0.04)
     assert paved.annual.kg_per_worker_day[0] > 1.3 * rough.annual.kg_per_worker_day[0]
@@ -91,7 +91,7 @@ def test_a_plant_in_degrees_lands_on_its_ground(region):
     ground = model.landscape.ground
     dense = ground.capacity_t / ground.area_ha > 2.5
     assert model.haul_km[dense].max() < 3.2
-    with pytest.raises(InputError, match=r"plants\.east: .* km from the nearest stand"):
+    with pytest.raises(InputError, match=r"markets\.east: .* km from the nearest stand"):
         region({"plants.east": {"lon": 100, "lat": lat}}).build()
 
 
@@ -112,10 +112,12 @@ def test_a_changed_file_is_read_again(region):
     assert region().build().landscape.capacity_t == pytest.approx(1600, rel=1e-3)
 
 
-def test_the_example_runs_to_a_report_with_no_word_of_cedros(guayule, tmp_path):
-    assert guayule("run", EXAMPLE / "scenario.toml", "--out", tmp_path / "a").returncode == 0
+def test_the_example_tells_each_file_once_and_names_cedros_only_as_a_lender(guayule, tmp_path):
+    done = guayule("run", EXAMPLE / "scenario.toml", "--out", tmp_path / "a")
+    assert done.returncode == 0
+    assert done.stdout.count("Read stands.geojson") == 1
     report = (tmp_path / "a" / "report.html").read_text(encoding="utf-8")
     assert "invented" in report
-    assert "Cedros" not in report
+    assert report.count("Cedros") == report.count("still come from guayule at Cedros") == 1
     stored = pd.read_csv(tmp_path / "a" / "annual.csv")
     np.testing.assert_allclose(stored.stock_end_t, run(load(tmp_path / "a")).annual.stock_end_t)

@@ -38,7 +38,7 @@ theory: $(VENV)/.all
 	$(BIN)/python studies/theory.py
 
 findings: $(VENV)/.all
-	$(BIN)/python studies/findings.py
+	$(BIN)/python -m studies.findings
 
 reference: $(VENV)/.all
 	$(BIN)/python docs/make_reference.py

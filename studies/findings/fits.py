@@ -31,7 +31,7 @@ def _fit(study: Study, name: str) -> pd.DataFrame:
     # One pool of runs serves every posterior, so the one that matters most is also taken last.
     wanted = [(NOTHING, sizes.other_fit)]
     if name == "main":
-        wanted += [*((one, sizes.other_fit) for one in OBSERVED), (NOTHING, sizes.main_fit)]
+        wanted += [*((one, sizes.left_out_fit) for one in OBSERVED), (NOTHING, sizes.main_fit)]
     with study.runner(f"fit-{name}", past) as runner:
 
         def simulate(points: Floats, places: Ints) -> list[dict[str, Any]]:

@@ -10,7 +10,6 @@ from scenarios.experiments.ranges import Range
 
 TREE_RINGS = Path(__file__).with_name("tree_rings.csv")
 LANDSCAPES = 10
-CELL_KM = 2  # a quarter quicker than the bundled 1 km; the switch "1 km cells" shows the effect
 STOCK_1905_T, STOCK_1981_T, FACTORY_T = 500_000, 600_000, 30_000
 ANDERSON_A = 1.215
 ANDERSON = {"capacity_t": 606_000, "harvest_factor": 1.0}
@@ -58,11 +57,7 @@ class Version(NamedTuple):
         return load("plant-1500", self._keys())
 
     def _keys(self) -> dict[str, Any]:
-        return {
-            "landscape.cell_km": CELL_KM,
-            "harvesters.behaviour": self.behaviour,
-            "stock.growth": self.growth,
-        }
+        return {"harvesters.behaviour": self.behaviour, "stock.growth": self.growth}
 
 
 VERSIONS = {

@@ -18,7 +18,8 @@ class Sizes(NamedTuple):
     """How many draws each part uses. Those of the fits are effective draws."""
 
     main_fit: int = 320
-    other_fit: int = 50
+    other_fit: int = 300
+    left_out_fit: int = 100
     main_searches: int = 96
     other_searches: int = 16
     switched: int = 8
@@ -29,7 +30,7 @@ class Sizes(NamedTuple):
     halvings: int = 3
 
 
-QUICK = Sizes(2, 1, 3, 2, 1, 2, 2, 3, 1, 0)
+QUICK = Sizes(2, 1, 1, 3, 2, 1, 2, 2, 3, 1, 0)
 
 
 @dataclass(frozen=True)

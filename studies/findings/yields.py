@@ -26,7 +26,7 @@ SWITCHES = {
     "Hauling and walking": {"harvesters.half_haul_km": 1e9, "harvesters.walk_km_per_day": 1e9},
     "Uneven stands": {"landscape.even_stands": True},
     "Limited knowledge": {"harvesters.behaviour": "perfect-knowledge"},
-    "2 km cells": {"landscape.cell_km": 1},
+    "Cells of 1 km, not 2": {"landscape.cell_km": 2},
 }
 # What the regression reads, over a usual value. The first is the MSY of a stock thinned evenly.
 TERMS = {"even_msy_t": 30_000, "harvest_factor": 1, "stock_1942": 230_000, "capacity_t": 606_000}

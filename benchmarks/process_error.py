@@ -1,6 +1,6 @@
 """How often the 95% intervals of `fit --process-error` hold the truth, and how wide they are.
 
-Run: python benchmarks/process_error.py [--trials 200] [--records recovering]
+Run: python benchmarks/process_error.py [--trials 200] [--records recovering] [--prior r 0.1 1]
 The default fit's profile intervals are scored on the same records. It exits with 1 if, on the
 recovering records, either share is under 88% or either median width over 2.1, or if any median fit
 takes over 10 s.
@@ -38,13 +38,13 @@ def simulate(kind: str, rng: np.random.Generator) -> tuple[Series, float, float]
     return Series.of(np.arange(YEARS), rates * starts, index), r * K / 4, stocks[-1] / (K / 2)
 
 
-def study(kind: str, trials: int) -> bool:
+def study(kind: str, trials: int, priors: dict[str, tuple[float, float]]) -> bool:
     """Print the scores on one kind of record, and return whether they meet the targets."""
     truths, ends, seconds, converged = [], [], [], 0
     for trial in range(trials):
         series, *truth = simulate(kind, np.random.default_rng([18, trial]))
         start = time.process_time()
-        fit = fit_posterior(series, seed=trial)
+        fit = fit_posterior(series, priors=priors, seed=trial)
         seconds.append(time.process_time() - start)
         converged += fit.convergence.reached
         profile = profile_intervals(fit_series(series))
@@ -85,8 +85,10 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=200)
     parser.add_argument("--records", choices=list(RECORDS), action="append")
+    parser.add_argument("--prior", nargs=3, action="append", metavar=("NAME", "LOW", "HIGH"))
     options = parser.parse_args()
-    met = [study(kind, options.trials) for kind in options.records or RECORDS]
+    priors = {name: (float(low), float(high)) for name, low, high in options.prior or ()}
+    met = [study(kind, options.trials, priors) for kind in options.records or RECORDS]
     return int(not all(met))
 
 

@@ -28,7 +28,8 @@ class Recorder:
     def record(self) -> None:
         """Keep the year that has just been run."""
         model, row = self.model, self.model.year - 1 - self.scenario.start_year
-        if model.workforce.at_limit and model.ledger.latest["shortfall_t"]:
+        year = model.ledger.latest
+        if model.workforce.at_limit and 0 < year["shortfall_t"] < year["stock_end_t"]:
             self.years_at_limit.append(model.year - 1)
         if self.history:
             self.history.stock_t[row] = model.stands.stock_t

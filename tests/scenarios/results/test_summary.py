@@ -32,6 +32,13 @@ def test_the_aggregate_line_runs_out_as_in_the_paper(tiny, rubber_t, years):
     assert summary["years_at_worker_limit"] == list(range(1981, 1993))
 
 
+def test_too_few_workers_are_not_blamed_for_a_demand_beyond_the_whole_stock(tiny):
+    result = run(tiny({"harvest.shrub_t": 1e7, "harvesters.max_workers": 10}), maps=False)
+    assert (result.annual.shortfall_t > result.annual.stock_end_t).all()
+    assert (result.annual.crews == 1).all()
+    assert result.summary["years_at_worker_limit"] == []
+
+
 def test_net_present_value_is_an_annuity_under_fixed_profit(tiny):
     free = {"wage_per_day": 0, "haul_per_t_km": 0, "price_per_t": 50, "discount_rate": 0.1}
     summary = run(tiny({"economics": free})).summary

@@ -1,8 +1,8 @@
 """The best setting of each policy, for a manager who does not know which draw is true.
 
 A run fails in its first year with a shortfall, or with a stock below a fifth of K. A setting is
-allowed if at most a tenth of the draws fail in 100 years of random weather. The best has the
-highest median yield. Every setting meets the same draws and the same weather.
+allowed if at most a tenth of the draws fail in 200 years of random weather. The best has the
+highest median yield in years 51-100. Every setting meets the same draws and the same weather.
 """
 
 import math
@@ -27,7 +27,7 @@ EFFORT = Range("harvest.worker_days", 15_000, 300_000, log=True)
 SHARE = Range("harvest.share", 0.02, 0.25, log=True)
 FLOOR = Range("rules.least-density.t_per_ha", 0.2, 1.8)
 
-_WEATHER = {"ecology.weather": True}
+_LONG_RUN = {"ecology.weather": True, "end_year": 2180}
 _BY_EFFORT = {"harvest.rule": "effort"}
 _SURVEYED = {"harvest.rule": "control-rule", "survey": True}
 _RESERVE = {"rules.reserve.share": 0.2}
@@ -71,7 +71,7 @@ def lifetimes(study: Study, name: str) -> pd.DataFrame:
 
 
 def policies(study: Study) -> pd.DataFrame:
-    """Return the runs of each policy's best setting on other draws and weather, for 200 years."""
+    """Return the runs of each policy's best setting on other draws, and in other weather."""
     draws, _ = with_yields(study, "main")
     searched = spread(draws, study.sizes.policy_search, "yield_t")
     fresh = spread(draws[~draws.seed.isin(searched.seed)], study.sizes.policy_check, "yield_t")
@@ -90,7 +90,7 @@ def policies(study: Study) -> pd.DataFrame:
     def check(name: str, keys: Keys) -> None:
         def run() -> pd.DataFrame:
             with study.runner(f"check-{name}", future) as runner:
-                return pd.DataFrame(runner.values(_jobs(fresh, {**keys, "end_year": 2180})))
+                return pd.DataFrame(runner.values(_jobs(fresh, keys)))
 
         settings = {one.key: keys.get(one.key) for one in (QUOTA, EFFORT, SHARE, FLOOR)}
         checks.append(study.kept(f"check-{name}", run).assign(policy=name, **settings))
@@ -143,4 +143,4 @@ def _score(runner: Runner, draws: pd.DataFrame, keys: Keys) -> float:
 
 
 def _jobs(draws: pd.DataFrame, keys: Keys) -> list[Job]:
-    return [Job(supply, future_keys(draw) | _WEATHER | dict(keys)) for _, draw in draws.iterrows()]
+    return [Job(supply, future_keys(d) | _LONG_RUN | dict(keys)) for _, d in draws.iterrows()]

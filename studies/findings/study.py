@@ -25,8 +25,8 @@ class Sizes(NamedTuple):
     switched: int = 8
     histories: int = 20
     lifetimes: int = 60
-    policy_search: int = 30
-    policy_check: int = 50
+    policy_search: int = 48
+    policy_check: int = 100
     halvings: int = 3
 
 

@@ -33,7 +33,9 @@ def estimates(study: Study) -> Rows:
             {"name": label, "model": "aggregate", "effective": effective(lumped.weight)}
             | quantiles(lumped.yield_t, lumped.weight),
         ]
-    return rows
+    blind = aggregate.beside("exact", "stock_1942")
+    as_anderson = {"name": "no-1942", "model": "aggregate", "effective": effective(blind.weight)}
+    return [*rows, as_anderson | quantiles(blind.yield_t, blind.weight)]
 
 
 def _spatial_yield(draws: pd.DataFrame, searched: pd.DataFrame) -> dict[str, float]:

@@ -3,8 +3,8 @@
     python benchmarks/posterior_coverage.py [RECORDS [DRAWS [COMPARED]]]
 
 For each problem, a truth is drawn from the prior, and a record from the model and the errors. Then
-intervals from the right posterior hold the truth 90% of the time. The first records are also given
-to the sampler "smc", and to the exact answer: a great many runs from the prior.
+intervals from the right posterior hold the truth 90% of the time. A great many runs from the prior
+give the exact answer, where enough of them fit. The first such records also go to "smc".
 """
 
 import sys
@@ -19,6 +19,7 @@ from scenarios.experiments.posterior.sample import Places, Sample, effective_siz
 from scenarios.experiments.posterior.waves import Waves
 
 EXACT_RUNS = 200_000
+EXACT_DRAWS = 200  # with fewer effective draws, brute force is itself too rough to judge by
 PARTICLES = 100
 
 
@@ -58,6 +59,11 @@ class Record:
         weights = softmax(-np.square(self.simulate(points, places)).sum(axis=1) / 2)
         return Sample(points, places, (), weights, effective_size(weights))
 
+    def held(self, sample: Sample) -> float:
+        """Return the share of the keys whose interval holds the truth."""
+        low, high = ends(sample)
+        return float(np.mean((low <= self.truth) & (self.truth <= high)))
+
 
 def ends(sample: Sample) -> Floats:
     """Return the ends of each key's 90% interval."""
@@ -67,30 +73,35 @@ def ends(sample: Sample) -> Floats:
 
 def study(name: str, records: int, draws: int, compared: int) -> None:
     """Print the coverage for one problem, and how far the samplers' intervals lie apart."""
-    held, costs, failed, gaps = [], [], 0, []
+    held, solved, costs, failed, gaps = [], [], [], 0, []
     for seed in range(records):
         record = Record(PROBLEMS[name], seed)
         sample = record.emulated(draws)
-        low, high = ours = ends(sample)
-        held.append(np.mean((low <= record.truth) & (record.truth <= high)))
+        held.append(record.held(sample))
         costs.append(record.runs / sample.effective_size)
         failed += not (sample.check and sample.check.passed)
-        if seed < compared:
+        answer = record.exact()
+        if answer.effective_size < EXACT_DRAWS:
+            continue
+        solved.append([held[-1], record.held(answer)])
+        if len(gaps) < compared:
             other = record.sequential()
-            cost, theirs, exact = (
-                record.runs / other.effective_size,
-                ends(other),
-                ends(record.exact()),
-            )
+            ours, theirs, exact = map(ends, (sample, other, answer))
             pairs = (ours, theirs), (ours, exact), (theirs, exact)
-            gaps.append([*(np.mean(abs(a - b) / np.diff(exact, axis=0)) for a, b in pairs), cost])
+            apart = [np.mean(abs(a - b) / np.diff(exact, axis=0)) for a, b in pairs]
+            gaps.append([*apart, record.runs / other.effective_size])
     error = np.std(held, ddof=1) / records**0.5
     print(
-        f"{name}: {np.mean(held):.1%} held (standard error {error:.1%}) in {records} records, "
-        f"median {np.median(costs):.1f} runs a draw, {failed} checks failed",
+        f"{name}: {np.mean(held):.1%} held (standard error {error:.1%}) in {records} records. "
+        f"Median {np.median(costs):.1f} runs a draw, {failed} checks failed",
         flush=True,
     )
     if gaps:
+        print(
+            "  In the {} records with an exact answer: {:.1%} held, and {:.1%} by that".format(
+                len(solved), *np.mean(solved, axis=0)
+            )
+        )
         print(
             "  Mean gap between ends, over the interval's width: emulator to smc {:.1%}, emulator "
             "to exact {:.1%}, smc to exact {:.1%}. smc: {:.0f} runs a draw".format(
@@ -100,7 +111,7 @@ def study(name: str, records: int, draws: int, compared: int) -> None:
         )
 
 
-def main(records: int = 100, draws: int = 300, compared: int = 5) -> None:
+def main(records: int = 60, draws: int = 300, compared: int = 4) -> None:
     """Study every problem."""
     for name in PROBLEMS:
         study(name, records, draws, compared)

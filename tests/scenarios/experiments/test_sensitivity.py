@@ -30,12 +30,12 @@ def test_morris_effects_of_a_linear_function_are_its_slopes():
 
 @pytest.mark.parametrize("method", ["morris", "sobol"])
 def test_an_idle_key_has_no_effect_with_any_workers(tiny, method, tmp_path, no_pages):
-    vary = {"stock.a": (1.1, 1.5), "economics.wage_per_day": (1, 9)}
+    vary = {"stock.a": (1.1, 1.5), "economics.discount_rate": (0.01, 0.09)}
     one = sensitivity(tiny, vary, method=method, samples=8, workers=1, out=tmp_path / "out")
     two = sensitivity(tiny, vary, method=method, samples=8, workers=2)
     assert one.tables["indices"].equals(two.tables["indices"])
     effect = one.tables["indices"].set_index(["measure", "key"]).iloc[:, 0]["final_stock_t"]
-    assert effect["stock.a"] > effect[CHANCE] > effect["economics.wage_per_day"] == 0
+    assert effect["stock.a"] > effect[CHANCE] > effect["economics.discount_rate"] == 0
 
 
 def test_a_figure_that_never_changes_has_no_indices(mixed):

@@ -118,11 +118,18 @@ def work(
 
 @lean
 def _orders_will_last(hired: Ints, crews: CrewState, best_kg: float, orders: Orders) -> bool:
-    """Return whether tonnage and effort would last if every day went as well as it could."""
+    """Return whether all orders still open would last if every day went as well as it could."""
     worker_days = most_t = 0.0
     for crew in hired:
         worker_days += crews.size[crew] * crews.days_left[crew]
         most_t += crews.size[crew] * crews.days_left[crew] * crews.take_factor[crew] * best_kg / 1e3
+    for zone, zone_t in enumerate(orders.zone_t):
+        zone_days = orders.zone_days[zone]
+        if min(zone_t, zone_days) > 0 and (zone_t < most_t or zone_days < worker_days):
+            return False
+    for market_t in orders.market_t:
+        if 0 < market_t < most_t:
+            return False
     return most_t <= orders.tonnes[0] and worker_days <= orders.worker_days[0]
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 
 from abm.crews.days import CROWD
 
@@ -16,6 +17,7 @@ ONE_TRIP = {
     "harvesters.max_take_kg": 1000,
     "harvesters.half_density_t_per_ha": 1,
 }
+EVEN = {"harvest.shrub_t": 1e9, "landscape.kind": "uniform", "harvesters.behaviour": "random"}
 
 
 @pytest.fixture(autouse=True)
@@ -52,3 +54,31 @@ def test_effort_that_runs_out_stops_all_crews_on_one_day(small):
     days = days_worked(small(ONE_TRIP | rule).build())
     assert days.sum() == pytest.approx(effort)
     assert np.ptp(days) <= 1 + 1e-9
+
+
+@pytest.mark.parametrize(
+    "rule", [{"rule": "quota", "harvest_t": 10_000}, {"rule": "effort", "worker_days": 10_000}]
+)
+def test_a_zones_limit_is_used_in_its_north_and_south_alike(small, write_layer, tmp_path, rule):
+    write_layer(tmp_path / "zones.geojson", [shapely.box(-99, -99, 0, 99)], name=["West"])
+    west = {
+        "zones": {"file": str(tmp_path / "zones.geojson"), "crs": "metres"},
+        "rules.west": rule | {"zone": "West"},
+    }
+    model = small(ONE_TRIP | EVEN | west).build()
+    days_worked(model)
+    ground = model.landscape.ground
+    taken_t = (ground.capacity_t - model.stands.stock_t) * (ground.x_km < 0)
+    assert taken_t[ground.y_km > 0].sum() == pytest.approx(taken_t.sum() / 2, rel=0.15)
+
+
+def test_a_market_that_fills_buys_from_all_crews(small):
+    markets = {
+        "Dear": {"x_km": 0, "y_km": 0, "price_per_t": 1000, "harvest_t": 20_000},
+        "Cheap": {"x_km": 0, "y_km": 0, "price_per_t": 10},
+    }
+    model = small(ONE_TRIP | EVEN | {"markets": markets, "economics.price_per_t": 10}).build()
+    days_worked(model)
+    earned = model.workforce.state.earned[model.workforce.hired]
+    # Two days of work fill the dear market, so each crew sells it about 1.9 t.
+    assert np.quantile(earned, 0.1) > 1000

@@ -34,6 +34,7 @@ SETTINGS = {
     "autodoc_typehints_description_target": "documented",
     "python_use_unqualified_type_names": True,
 }
+LINKED = ("CREDITS.md", "studies/findings/protocol.md")  # from the manual, but not in its menu
 # Members that serve the program and not its users.
 HIDDEN = "model_config, model_post_init, add, fragment, of, known_keys, check_methods"
 
@@ -119,9 +120,10 @@ def main() -> int:
     shutil.copy(ROOT / "CITATION.cff", SOURCE)
     for page in SOURCE.rglob("*.md"):
         page.write_bytes(page.read_bytes().replace(b"../README.md", b"../index.md"))
+    (SOURCE / "studies" / "findings").mkdir(parents=True)
     pages = {
         "conf.py": "\n".join(f"{key} = {value!r}" for key, value in SETTINGS.items()),
-        "CREDITS.md": "---\norphan: true\n---\n" + (ROOT / "CREDITS.md").read_text("utf-8"),
+        **{name: "---\norphan: true\n---\n" + (ROOT / name).read_text("utf-8") for name in LINKED},
         "index.md": front_page(),
         "signatures.rst": signatures(),
         "gallery.md": gallery(),

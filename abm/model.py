@@ -54,6 +54,7 @@ class HarvestModel(mesa.Model):
         self.access = Access(self.landscape, setup.harvesters, self.stands, self.rng)
         self.markets = Markets(self.landscape, setup.markets_on(self.landscape), setup.harvesters)
         self.quota_markets: dict[int, QuotaMarket] = defaultdict(QuotaMarket)
+        self._trades_quota = setup.trades_quota
         stock_t = self.stands.total_t
         self.workforce = Workforce(self, setup.harvesters, self.access.guess_kg(), self.rng)
         self.ledger = Ledger(setup.aggregate, setup.stock.curve(self.landscape), stock_t)
@@ -92,7 +93,7 @@ class HarvestModel(mesa.Model):
             | growth
             | season.close()
             | self.manager.findings
-            | season.settle(years_gone, self.setup.trades_quota)
+            | season.settle(years_gone, self._trades_quota)
             | {"roughness": self.stands.harvest_roughness}
         )
         self.market_books.close_year(self.year, by_market(season.orders, season.accounts))

@@ -94,8 +94,8 @@ def draw_places(ax: Axes, landscape: Landscape, plants: Places, town_names: bool
     names = _Names(ax, frame)
     inner = frame.padded(-0.02 * frame.width)
     shown = {name: np.clip(place, inner.min, inner.max) for name, place in plants.items()}
+    ax.plot(*np.reshape([*shown.values()], (-1, 2)).T, zorder=6, **SYMBOLS["Market"])
     for place in shown.values():
-        ax.plot(*place, zorder=6, **SYMBOLS["Market"])
         names.keep_clear(place)
     for name, place in list(shown.items())[:_MOST_PLANT_NAMES]:
         beyond = "" if frame.contains(*plants[name]) else " (off the map)"

@@ -22,7 +22,8 @@ def beside(ax: Axes, table: pd.DataFrame, title: str, x_label: str, y_label: str
     ax.set(title=title, xlabel=x_label, ylabel=y_label)
     ax.set_ylim(bottom=0)
     gap = (table.agents - table.theory).abs()
-    print(f"{title}: at most {gap.max():.3g} off, or {(gap / table.theory).max():.1%}")
+    share = gap / table.theory[table.theory > 0]
+    print(f"{title}: at most {gap.max():.3g} off, or {share.max():.1%}")
 
 
 @house_style()

@@ -62,8 +62,8 @@ def first_ways(network: Network, rates_at: Rates, start_km: Floats) -> tuple[Int
     A start beyond the lattice reaches the sides that face it over level open ground.
     """
     walls, places = network.walls, network.places_km
-    rows, columns = np.add(walls.clear_km.shape, 1)
-    low, high = np.sort(places[[0, rows * columns - 1]], axis=0)
+    corners = places[[0, network.first_shore[0] - 1]]  # the lattice's first and last nodes
+    low, high = np.sort(corners, axis=0)
     away_km = np.hypot(*(places - start_km).T)
     if ((start_km < low) | (start_km > high)).any():
         facing = ((start_km < low) & (places == low)) | ((start_km > high) & (places == high))

@@ -120,7 +120,6 @@ def main() -> int:
     shutil.copy(ROOT / "CITATION.cff", SOURCE)
     for page in SOURCE.rglob("*.md"):
         page.write_bytes(page.read_bytes().replace(b"../README.md", b"../index.md"))
-    (SOURCE / "studies" / "findings").mkdir(parents=True)
     pages = {
         "conf.py": "\n".join(f"{key} = {value!r}" for key, value in SETTINGS.items()),
         **{name: "---\norphan: true\n---\n" + (ROOT / name).read_text("utf-8") for name in LINKED},
@@ -129,6 +128,7 @@ def main() -> int:
         "gallery.md": gallery(),
     }
     for name, text in pages.items():
+        (SOURCE / name).parent.mkdir(parents=True, exist_ok=True)
         (SOURCE / name).write_text(text, encoding="utf-8")
     return build_main(["--quiet", "--fail-on-warning", str(SOURCE), str(SITE)])
 
